@@ -1,0 +1,28 @@
+"""The one way in which this package compiles a function."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba's cache notices a change to a function's own file, but not to a callee's. A checksum of
+# the whole folder in the cache's file names covers both.
+_CHECKSUM = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first call, and cache on disk where some folder is writable.
+
+    There is no ``parallel=True``: numba's own threads abort the process when two threads call
+    them, or after a fork. There is no ``fastmath``: it breaks ``isnan``, and callees inherit it.
+    """
+    function.__qualname__ += f"_{_CHECKSUM:08x}"
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write the cache
+        return cast(Function, numba.njit(**options)(function))

@@ -1,0 +1,76 @@
+"""Where the segments lie.
+
+A block holds several *tracks* (one channel of one series each) end to end; track k is
+``data[bounds[k] : bounds[k + 1]]``. A *stretch* is a row (track, begin, end): a part without
+gaps. A *run* is a row (track, start, count): `count` complete segments, one step apart.
+"""
+
+import numpy as np
+
+from skfluct._compiled.jit import compiled
+from skfluct._typing import Ints
+
+TRACK, START, COUNT = 0, 1, 2
+WHOLE = np.iinfo(np.int64).max
+
+
+@compiled
+def lay_runs(
+    stretches: Ints,
+    bounds: Ints,
+    span: int,
+    step: int,
+    granule: int,
+    window: tuple[int, int, bool],
+) -> Ints:
+    """Lay segments on each track's grid, and return those of one window as runs.
+
+    `window` is (begin, end, from_end), with times counted from the track's first sample. Segments
+    are dealt out to windows `granule` at a time, by the granule's middle, so that lanes stay full.
+    """
+    begin, end, from_end = window
+    runs = np.empty((len(stretches), 3), np.int64)
+    n_runs = 0
+    for k in range(len(stretches)):
+        track, start, stop = stretches[k, 0], stretches[k, 1], stretches[k, 2]
+        origin = bounds[track]
+        if stop - origin <= begin or start - origin >= end:
+            continue
+        anchor = bounds[track + 1] - span if from_end else origin
+        if anchor != start:
+            start += (anchor - start) % step
+        if start + span > stop:
+            continue
+        count = (stop - span - start) // step + 1
+        if end != WHOLE:
+            width = granule * step
+            middle = start - origin + min(granule, count) * step // 2
+            first = 0 if begin <= middle else -((middle - begin) // width) * granule
+            last = count if stop - origin <= end else -((middle - end) // width) * granule
+            start, count = start + first * step, min(last, count) - first
+        if count > 0:
+            runs[n_runs, TRACK], runs[n_runs, START], runs[n_runs, COUNT] = track, start, count
+            n_runs += 1
+    return runs[:n_runs]
+
+
+@compiled
+def plan_jobs(runs: Ints, places: Ints, step: int, size: int, largest: bool) -> tuple[Ints, Ints]:
+    """Cover runs with jobs of `size` segments; return each job's start and place in the output.
+
+    Runs shorter than `size` are left out, and unless this is the `largest` size so are those that
+    a job of twice the size could take. A run's last job is moved back to end with it.
+    """
+    n_jobs = 0
+    for k in range(len(runs)):
+        n_jobs += runs[k, COUNT] // size + 1
+    starts, targets = np.empty(n_jobs, np.int64), np.empty(n_jobs, np.int64)
+    n_jobs = 0
+    for k in range(len(runs)):
+        count = runs[k, COUNT]
+        if count >= size and (largest or count < 2 * size):
+            for first in range(0, count, size):
+                first = min(first, count - size)
+                starts[n_jobs], targets[n_jobs] = runs[k, START] + first * step, places[k] + first
+                n_jobs += 1
+    return starts[:n_jobs], targets[:n_jobs]
