@@ -1,0 +1,137 @@
+"""What every kernel offers, and the kernel of explicit weights."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from skfluct._block import Block
+from skfluct._compiled.explicit import apply_weights
+from skfluct._compiled.lanes import WIDTH
+from skfluct._compiled.layout import COUNT, plan_jobs
+from skfluct._typing import Floats, Ints
+
+
+class Kernel(ABC):
+    """L = WᵀW at one scale. The defaults suit a W that is small enough to build.
+
+    Attributes
+    ----------
+    span : the number of samples in a segment, and of columns in W.
+    rows : the number of rows in W.
+    zero_sum : whether every row sums to zero, so that the method ignores an offset.
+    key : equal for kernels with equal weights, so that what is derived from them can be cached.
+    """
+
+    span: int
+    rows: int
+    zero_sum: bool
+    key: Hashable
+
+    @abstractmethod
+    def weights(self) -> Floats:
+        """Return W."""
+
+    @abstractmethod
+    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        """Return Wx of every segment x, one a row.
+
+        Without `exact`, only the sum of squares over a run need be accurate, and not a value that
+        is far smaller than its neighbours.
+        """
+
+    def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        """Return f² = ‖Wx‖² of every segment."""
+        values = self.project(block, runs, step, exact)
+        return np.einsum("ij,ij->i", values, values)
+
+    def lag_kernel(self) -> Floats:
+        """Return 𝓛(τ) = Σ_i L(i, i + τ), for τ from 0 to span − 1."""
+        return autocorrelation(self.weights())
+
+    def row_sums(self) -> Floats:
+        """Return Σ_j L(i, j)."""
+        weights = self.weights()
+        return weights.sum(axis=1) @ weights
+
+    def granule(self, step: int) -> int | None:
+        """Say how many segments keep the lanes full, or None if a series cannot be split."""
+        return WIDTH
+
+    def cost(self, step: int) -> float:
+        """Estimate the work per sample of the series, in units of one built-in scale."""
+        return 1.0
+
+    @property
+    def gain(self) -> float:
+        """The order of magnitude of F² for unit white noise."""
+        return float(self.span)
+
+    @property
+    def rank(self) -> int:
+        """The degrees of freedom in one f²."""
+        return self.rows
+
+
+class ExplicitKernel(Kernel):
+    """The general route, for a method of which only the weights are known."""
+
+    def __init__(self, weights: Floats) -> None:
+        self._weights = weights
+        self.rows, self.span = weights.shape
+        scale = np.abs(weights).sum(axis=1).max()
+        self.zero_sum = bool(np.abs(weights.sum(axis=1)).max() <= 1e-10 * scale)
+        self.key = (weights.shape, hashlib.sha256(weights.data).digest())
+
+    def weights(self) -> Floats:
+        return self._weights
+
+    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        return self._apply(block, runs, step, whole=True).reshape(-1, self.rows)
+
+    def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        return self._apply(block, runs, step, whole=False)
+
+    def _apply(self, block: Block, runs: Ints, step: int, whole: bool) -> Floats:
+        starts, targets = plan_jobs(runs, places_of(runs), step, 1, True)
+        size = self.rows if whole else 1
+        out = np.empty(len(starts) * size)
+        pivot = float(self.zero_sum)
+        apply_weights(block.data, starts, targets * size, self._weights, pivot, whole, out)
+        return out
+
+    def cost(self, step: int) -> float:
+        return max(1.0, self._weights.size / step / 4)
+
+    @cached_property
+    def gain(self) -> float:
+        return float(np.vdot(self._weights, self._weights))
+
+    @cached_property
+    def rank(self) -> int:
+        # Small ranks are what matters, and 64 evenly spread rows show those.
+        return int(np.linalg.matrix_rank(self._weights[:: max(1, self.rows // 64)]))
+
+
+def places_of(runs: Ints) -> Ints:
+    """Return where each run's results begin, with all of them end to end."""
+    return np.cumsum(runs[:, COUNT]) - runs[:, COUNT]
+
+
+def autocorrelation(rows: Floats) -> Floats:
+    """Return Σ_k Σ_i rows[k, i]·rows[k, i + τ]."""
+    span = rows.shape[1]
+    size = fft.next_fast_len(2 * span, real=True)
+    power = np.zeros(size // 2 + 1)
+    for first in range(0, len(rows), 64):
+        power += (np.abs(fft.rfft(rows[first : first + 64], size)) ** 2).sum(axis=0)
+    return fft.irfft(power, size)[:span]
+
+
+def lag_sum(lag_kernel: Floats, autocovariance: Floats) -> Floats:
+    """Return F² = c(0)𝓛(0) + 2 Σ c(τ)𝓛(τ), along the last axis of c."""
+    c = autocovariance[..., : len(lag_kernel)]
+    return c[..., 0] * lag_kernel[0] + 2 * np.einsum("...i,i->...", c[..., 1:], lag_kernel[1:])

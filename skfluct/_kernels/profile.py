@@ -1,0 +1,227 @@
+"""Kernels that fit or difference the profile. They take time linear in the series' length."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from skfluct._block import Block
+from skfluct._compiled.lanes import WIDTH
+from skfluct._compiled.layout import COUNT, plan_jobs
+from skfluct._compiled.profile import fit_residuals, slide_fit, slide_point, slide_taps
+from skfluct._kernels.base import Kernel, autocorrelation, places_of
+from skfluct._kernels.basis import orthonormal_basis, shift_matrix
+from skfluct._memo import recall
+from skfluct._typing import Floats, Ints
+
+# Tables are padded to one of these numbers of rows, since each number is compiled separately.
+_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 22, 38)
+
+# A sliding result this far below its job's Σy² has lost digits, and is computed again.
+_FIT_DOUBT = 1e-5
+_ROW_DOUBT = 1e-12
+
+
+class ProfileKernel(Kernel):
+    """Cuts runs of segments into the jobs of `skfluct._compiled.profile`.
+
+    Parameters
+    ----------
+    span : the length of a segment.
+    skip : how many samples at its start have no weight.
+    blind : how many polynomials the method removes from the series.
+    terms : how many it fits to the profile.
+    periods : the sinusoids that it does both with.
+    """
+
+    def __init__(
+        self, span: int, skip: int, blind: int, terms: int, periods: tuple[float, ...] = ()
+    ) -> None:
+        self.span, self.rows, self.zero_sum = span, 1, blind > 0
+        self.skip, self.blind, self.terms, self.periods = skip, blind, terms, periods
+        self.n_fitted = terms + 2 * len(periods)
+
+    def granule(self, step: int) -> int:
+        return WIDTH * self._job_size(step)
+
+    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        doubt = _ROW_DOUBT / self.span if exact else 0.0
+        return self._evaluate(block, runs, step, doubt)[:, None]
+
+    @abstractmethod
+    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+        """Call the compiled loop. `jobs` holds the arguments that all of them begin with."""
+
+    def _job_size(self, step: int) -> int:
+        """Choose how many segments to slide over before starting afresh: a power of two.
+
+        Sliding extrapolates the fit, so its errors grow like a Chebyshev polynomial outside its
+        interval. The reach keeps that growth under about a thousand, and the tile in the cache.
+        """
+        if self.span <= 3 * step:
+            return 1
+        reach = min(8.0, (math.cosh(8 / max(1, self.n_fitted - 1)) - 1) / 2) * self.span
+        reach = min(reach, max(2048, 1.5 * self.span))
+        return 1 << (int(reach / step) + 1).bit_length() - 1
+
+    def _evaluate(self, block: Block, runs: Ints, step: int, doubt: float) -> Floats:
+        out = np.empty(runs[:, COUNT].sum())
+        places, size = places_of(runs), self._job_size(step)
+        while len(runs):
+            counts = runs[:, COUNT]
+            size = min(size, 1 << int(counts.max()).bit_length() - 1)
+            for part in (size >> halvings for halvings in range(size.bit_length())):
+                jobs = self._plan(block, runs, places, step, part, part == size)
+                if jobs:
+                    self._run(jobs, part, step, doubt if part > 1 else 0.0, out)
+                if part <= counts.min():
+                    break
+            if size == 1 or not doubt:
+                break
+            # Doubtful segments go again in shorter jobs, which leave out what swamped them.
+            runs, places = _doubtful_runs(out, runs, places, step)
+            size //= 2
+        return out
+
+    def _plan(
+        self, block: Block, runs: Ints, places: Ints, step: int, size: int, largest: bool
+    ) -> tuple[Any, ...]:
+        starts, targets = plan_jobs(runs, places, step, size, largest)
+        if not len(starts):
+            return ()
+        trend = self._table(self.span - self.skip + (size - 1) * step, self.blind)
+        width = (0,) * len(trend)
+        return width, block.data, starts + self.skip, targets, trend, float(self.zero_sum)
+
+    @property
+    def _width(self) -> int:
+        needed = max(self.blind, self.terms) + 2 * len(self.periods)
+        return next(width for width in _WIDTHS if width >= needed)
+
+    def _table(self, n: int, terms: int) -> Floats:
+        def build() -> Floats:
+            basis = orthonormal_basis(n, terms, self.periods)
+            missing = self._width - len(basis)
+            return np.vstack([basis, np.zeros((missing, n))]) if missing else basis
+
+        return recall(("basis", n, terms, self.periods, self._width), build)
+
+    def _basis(self) -> Floats:
+        return self._table(self.span, self.terms)
+
+    def _shift(self) -> Floats:
+        def build() -> Floats:
+            m = self.n_fitted
+            matrix = np.zeros((self._width, self._width + 2))
+            matrix[:m, [*range(m), -2, -1]] = shift_matrix(self._basis()[:m])
+            return matrix
+
+        return recall(("shift", self.span, self.terms, self.periods, self._width), build)
+
+
+class FitKernel(ProfileKernel):
+    """DFA: the mean squared residual of a least-squares fit to the profile."""
+
+    def __init__(self, s: int, order: int, periods: tuple[float, ...]) -> None:
+        super().__init__(s, 1, order, order + 1, periods)
+        self.rows, self.key = s, ("fit", s, order, periods)
+
+    def weights(self) -> Floats:
+        basis = self._basis()
+        weights = np.tri(self.span)
+        weights -= basis.T @ _tail_sums(basis)
+        weights /= np.sqrt(self.span)
+        return weights
+
+    def lag_kernel(self) -> Floats:
+        s, gap = self.span, np.arange(self.span, 0.0, -1)
+        order_zero = (gap - 1) * gap * (gap + 1) / (6 * s * s)
+        return order_zero - autocorrelation(_tail_sums(self._basis()[1 : self.n_fitted])) / s
+
+    def row_sums(self) -> Floats:
+        basis, ramp = self._basis(), np.arange(self.span) - (self.span - 1) / 2
+        return _tail_sums(ramp - basis @ ramp @ basis) / self.span
+
+    def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        return self._evaluate(block, runs, step, _FIT_DOUBT)
+
+    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        out = np.empty((runs[:, COUNT].sum(), self.span))
+        if jobs := self._plan(block, runs, places_of(runs), step, 1, True):
+            width, data, starts, targets, trend, pivot = jobs
+            targets, flat = targets * self.span, out.reshape(-1)
+            fit_residuals(width, data, starts, targets, trend, pivot, self._basis(), True, flat)
+        out *= self.span**-0.5
+        return out
+
+    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+        if size == 1:
+            fit_residuals(*jobs, self._basis(), False, out)
+        else:
+            slide_fit(*jobs, self._basis(), self._shift(), bool(self.periods), step, doubt, out)
+
+    @property
+    def gain(self) -> float:
+        return self.span / (8 * self.n_fitted)
+
+    @property
+    def rank(self) -> int:
+        return self.span - self.n_fitted
+
+
+class PointKernel(ProfileKernel):
+    """DMA: the residual of that fit at one point."""
+
+    def __init__(self, s: int, order: int, point: int) -> None:
+        # Odd polynomials vanish at the middle: there an odd order adds nothing to the even order
+        # below it, and that one removes one degree more than it fits.
+        centered = 2 * point == s - 1
+        terms = order // 2 * 2 + 1 if centered else order + 1
+        super().__init__(s, 1, terms if centered else order, terms)
+        self.point, self.key = point, ("point", s, terms, point)
+
+    def weights(self) -> Floats:
+        basis = self._basis()
+        heaviside = np.arange(self.span) <= self.point
+        return (heaviside - _tail_sums(basis[:, self.point] @ basis))[None]
+
+    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+        slide_point(*jobs, self._basis(), self._shift(), self.point, step, doubt, out)
+
+    @property
+    def gain(self) -> float:
+        return self.span / (8 * self.n_fitted)
+
+
+class BlockKernel(ProfileKernel):
+    """FA and Haar: order + 1 equal blocks, weighted by alternating binomial coefficients."""
+
+    def __init__(self, s: int, order: int) -> None:
+        super().__init__(s, 0, order, 0)
+        heights = np.array([(-1.0) ** k * math.comb(order, k) for k in range(order + 1)])
+        self.heights = heights / np.sqrt(np.mean(heights**2))
+        self.key = ("blocks", s, order)
+
+    def weights(self) -> Floats:
+        return np.repeat(self.heights, self.span // len(self.heights))[None]
+
+    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+        taps = -np.diff(self.heights, prepend=0, append=0)
+        slide_taps(*jobs, taps, self.span // len(self.heights), step, doubt, out)
+
+
+def _tail_sums(values: Floats) -> Floats:
+    """Turn weights of the profile into weights of the series."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _doubtful_runs(out: Floats, runs: Ints, places: Ints, step: int) -> tuple[Ints, Ints]:
+    """Return the runs of segments whose result is NaN, and their places."""
+    doubtful = np.flatnonzero(np.isnan(out))
+    owners = np.searchsorted(places, doubtful, side="right") - 1
+    heads = np.flatnonzero((np.diff(doubtful, prepend=-2) > 1) | (np.diff(owners, prepend=-1) > 0))
+    first, owners = doubtful[heads], owners[heads]
+    track, start, _ = runs[owners].T
+    counts = np.diff(heads, append=len(doubtful))
+    return np.column_stack([track, start + (first - places[owners]) * step, counts]), first

@@ -1,0 +1,406 @@
+"""The base class of all methods."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.utils import Tags
+
+from skfluct._block import NAN_POLICIES, Block, read_block
+from skfluct._checks import check_choice, check_flag, check_integer, check_real
+from skfluct._columns import check_features, fill_columns, name_columns
+from skfluct._compiled.layout import WHOLE
+from skfluct._curves import Curves, measure_curves
+from skfluct._exponents.calibrated import check_calibration
+from skfluct._exponents.estimates import Estimates
+from skfluct._exponents.families import FAMILIES
+from skfluct._fluctuation import Fluctuation, make_fluctuation
+from skfluct._kernels.base import ExplicitKernel, Kernel
+from skfluct._limits import MAX_MATRIX_SIDE, check_matrix, check_total_entries
+from skfluct._panel import Panel, as_series_or_panel, as_series
+from skfluct._report import Report
+from skfluct._scales import (
+    check_scale,
+    check_scale_parameters,
+    choose_scales,
+    first_valid,
+    step_at,
+)
+from skfluct._sweep import Plan, runs_in
+from skfluct._training import check_panel, measure_extent
+from skfluct._transformer import FeatureTransformer, per_channel
+from skfluct._typing import Floats, Ints
+
+_SMALLER = "Use smaller scales, for example by setting max_scale."
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class DetrendingMethod(FeatureTransformer):
+    """A kernel L = WᵀW and a segmentation, as a scikit-learn transformer.
+
+    A segment x has the squared fluctuation f² = Σ x(i) x(j) L(i, j, s). Its mean over the segments
+    is F̂²(s), and α̂ is half the slope of log F̂² against log s. A subclass defines `weights` and
+    gets all the rest. It may also define `is_valid_scale` and `default_step`.
+
+    Parameters
+    ----------
+    scales : sequence of numbers, optional
+        The scales to use, which are sorted and made unique. Each must be valid for the method.
+    min_scale, max_scale : number, optional
+        Otherwise, the bounds of a grid of valid scales, evenly spaced in log s. The default
+        minimum is 2·order + 2 and at least 4, or 4 with `model`. The default maximum is an eighth
+        of the median training length, or up to a quarter while that is under 16.
+    n_scales : int or "all", default=20
+        The size of that grid, before scales that round to the same value are merged.
+    fit_ranges : dict of str to (low, high), optional
+        Fit one exponent per range, both ends included, in place of ``alpha``. A range takes its
+        part of `scales` if they are given, and otherwise has a grid of its own.
+    features : str or sequence of str, default=("alpha", "log_f2")
+        The columns, in order, out of "alpha", "alpha_se", "gof_pvalue", "intercept", "r2",
+        "crossover", "f2" and "log_f2". Logarithms are to base 10.
+    model : {None, "fgn", "fbm", "arfima"}, default=None
+        None fits a straight line. A family's name fits its exact curve, weighted by the covariance
+        between scales: about half the error if the model is right, and a bias if it is wrong.
+    overlap : float from 0 to 1, optional
+        Segments start max(1, ⌊s(1 − overlap)⌋) apart. None is the method's own segmentation, or
+        with `model` 0.75 where that is disjoint.
+    both_ends : bool, default=False
+        Also lay segments from the end of the series.
+    average : {"rms", "mean"}, default="rms"
+        F̂ is the root mean square of the segments' f, or their mean.
+    center : bool, default=True
+        Subtract the series' mean first. It matters only if the kernel's rows do not sum to zero.
+    nan_policy : {"raise", "omit", "segments", "propagate"}, default="raise"
+        On missing or masked samples: raise an error; drop them and join the rest; keep the time
+        axis and use the complete segments; or give NaN for that series.
+    sfreq : float, optional
+        Samples per second. If set, scales, their bounds, ranges and periods are in seconds.
+    n_jobs : int, optional
+        The number of threads, as in joblib. Results do not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    scales_ : ndarray of shape (n_scales,)
+        The scales, in seconds if `sfreq` is set.
+    n_features_in_ : int
+        The number of columns, if X was a 2-D array or a DataFrame.
+    feature_names_in_ : ndarray of str objects
+        Their names, if all of them were strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skfluct import DetrendingMethod
+    >>> class Cosine(DetrendingMethod):
+    ...     def weights(self, s):
+    ...         return np.cos(np.pi * (np.arange(s) + 0.5) / s)
+    >>> noise = np.random.default_rng(0).standard_normal((2, 100_000))
+    >>> Cosine(features="alpha", max_scale=100).fit_transform(noise).round(1)
+    array([[0.5],
+           [0.5]])
+    """
+
+    scales: Any = None
+    min_scale: float | None = None
+    max_scale: float | None = None
+    n_scales: int | str = 20
+    fit_ranges: Mapping[str, tuple[float, float]] | None = None
+    features: str | Sequence[str] = ("alpha", "log_f2")
+    model: str | None = None
+    overlap: float | None = None
+    both_ends: bool = False
+    average: str = "rms"
+    center: bool = True
+    nan_policy: str = "raise"
+    sfreq: float | None = None
+    n_jobs: int | None = None
+    verbose: int = 0
+
+    @abstractmethod
+    def weights(self, s: int) -> Floats:
+        """Return the weights W, with L = WᵀW.
+
+        Parameters
+        ----------
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        weights : ndarray of shape (n_rows, segment_length)
+            One column per sample of the segment. A subclass may return a single row as 1-D.
+        """
+
+    def is_valid_scale(self, s: int) -> bool:
+        """Tell whether the method can use a scale. By default it can use any from 2 up.
+
+        Parameters
+        ----------
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        valid : bool
+            Whether `weights` accepts it.
+        """
+        return s >= 2
+
+    def default_step(self, s: int) -> int:
+        """Return the distance between segments when `overlap` is None. By default it is s.
+
+        Parameters
+        ----------
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        step : int
+            In samples.
+        """
+        return s
+
+    def kernel(self, s: int) -> Floats:
+        """Return the kernel L(i, j, s) = WᵀW.
+
+        Parameters
+        ----------
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        kernel : ndarray of shape (segment_length, segment_length)
+            Symmetric and positive semidefinite.
+        """
+        kernel = self._checked_kernel(s)
+        check_matrix(kernel.span, kernel.span, "The kernel", "lag_kernel(s) has no such limit.")
+        weights = kernel.weights()
+        return weights.T @ weights
+
+    def lag_kernel(self, s: int) -> Floats:
+        """Return 𝓛(τ, s) = Σ_i L(i, i + τ, s), the weight of the autocovariance at lag τ.
+
+        Parameters
+        ----------
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        lag_kernel : ndarray of shape (segment_length,)
+            From τ = 0 on.
+        """
+        return self._checked_kernel(s).lag_kernel()
+
+    def segment_fluctuations(self, x: Any, s: int) -> Floats:
+        """Return f²_ν of every complete segment of one series.
+
+        Parameters
+        ----------
+        x : array-like of shape (n_times,)
+            The series.
+        s : int
+            The scale, in samples.
+
+        Returns
+        -------
+        fluctuations : ndarray of shape (n_segments,)
+            In order of time. With `both_ends`, those laid from the end follow, also in order of
+            time. With ``nan_policy="propagate"`` one missing sample makes all of them NaN.
+        """
+        kernel, panel = self._checked_kernel(s), as_series(x)
+        step = step_at(self, int(s))
+        block = self._prepare(read_block(panel, 0, 1, self.nan_policy), [kernel])
+        if block.spoilt[0]:
+            return np.nan * self.segment_fluctuations(np.zeros(panel.lengths[0]), s)
+        parts = [np.empty(0)]
+        for from_end in (False, True)[: 1 + bool(self.both_ends)]:
+            runs = runs_in(block, kernel, step, (0, WHOLE, from_end))
+            if len(runs):
+                parts.append(kernel.fluctuations(block, runs, step, exact=True))
+        return np.ldexp(np.concatenate(parts), 2 * block.exponents[0])
+
+    def analyze(self, X: Any) -> Fluctuation:
+        """Measure one series or a panel, leaving the estimator as it is.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_times,), or panel
+            Time is the last axis. A fitted estimator uses its `scales_`; any other chooses them
+            from X.
+
+        Returns
+        -------
+        result : Fluctuation
+            With the leading shape of X, so that one series gives plain floats.
+        """
+        self._check_parameters()
+        panel, shape = as_series_or_panel(X)
+        method = copy.copy(self)
+        if not self.__sklearn_is_fitted__():
+            method._fit_scales(panel)
+        report = Report(panel.n_channels)
+        result = make_fluctuation(*method._estimate(panel, report), shape, panel.channels, report)
+        report.warn()
+        return result
+
+    # What a built-in method overrides.
+
+    def _fast_kernel(self, s: int, shrink: int) -> Kernel | None:
+        """Return a kernel that needs no W. `shrink` divides the method's own time constants."""
+        return None
+
+    def _span(self, s: int) -> int:
+        """Predict the length of a segment without building its weights."""
+        return s
+
+    def _candidate_scales(self, low: int, high: int) -> Sequence[int]:
+        """List, in order, the scales from low to high that may be valid."""
+        return range(low, high + 1)
+
+    def _default_min_scale(self) -> int:
+        order = getattr(self, "order", 0)
+        return max(4, 2 * order + 2) if self.model is None and np.isscalar(order) else 4
+
+    def _center(self, block: Block) -> Block:
+        return block.centered()
+
+    def _label(self) -> str:
+        order = f" of order {self.order}" if hasattr(self, "order") else ""
+        return type(self).__name__ + order
+
+    # Kernels.
+
+    def _kernel(self, s: int, shrink: int = 1) -> Kernel:
+        # A subclass that redefines a built-in method's weights must not inherit its fast route.
+        owner = next(cls for cls in type(self).__mro__ if "weights" in vars(cls))
+        kernel = self._fast_kernel(s, shrink) if "_fast_kernel" in vars(owner) else None
+        if kernel is not None:
+            return kernel
+        self._check_explicit_size(s)
+        weights = np.atleast_2d(self.weights(s))
+        if not (
+            weights.ndim == 2
+            and weights.size
+            and weights.dtype.kind in "fiub"
+            and np.isfinite(weights).all()
+        ):
+            raise ValueError(
+                f"{type(self).__name__}.weights({s}) must return finite real numbers, with one "
+                "column per sample. If the method cannot use that scale, define is_valid_scale."
+            )
+        return ExplicitKernel(np.array(weights, dtype=float, order="C"))
+
+    def _check_explicit_size(self, s: int) -> None:
+        """Refuse weights that would be too large, judging by how they grow at small scales."""
+        if s <= MAX_MATRIX_SIDE:
+            return
+        probes = [first_valid(self, 32)]
+        probes.append(first_valid(self, 2 * probes[0]))
+        if probes[1] < s:
+            (fewer, _), (rows, span) = (np.atleast_2d(self.weights(p)).shape for p in probes)
+            growth = s / probes[1]
+            rows = rows * growth if rows > 1.5 * fewer else rows
+            check_matrix(rows, span * growth, f"{type(self).__name__}.weights({s})", _SMALLER)
+
+    def _checked_kernel(self, s: Any) -> Kernel:
+        self._check_parameters()
+        return self._kernel(check_scale(self, s))
+
+    def _fast_weights(self, s: int) -> Floats:
+        """Implement `weights` for a built-in method."""
+        self._check_parameters()
+        kernel = self._fast_kernel(check_scale(self, s), 1)
+        assert kernel is not None
+        check_matrix(kernel.rows, kernel.span, "The weights", "Transforms never build them.")
+        return kernel.weights()
+
+    # Stages.
+
+    def _check_parameters(self) -> None:
+        check_scale_parameters(self)
+        check_features(self.features)
+        check_choice(self.model, "model", (None, *FAMILIES))
+        check_choice(self.average, "average", ("rms", "mean"))
+        check_choice(self.nan_policy, "nan_policy", NAN_POLICIES)
+        check_flag(self.both_ends, "both_ends")
+        check_flag(self.center, "center")
+        if self.overlap is not None:
+            check_real(self.overlap, "overlap", 0, 1, closed=True)
+        if self.n_jobs is not None and not check_integer(self.n_jobs, "n_jobs", -4096, 4096):
+            raise ValueError("n_jobs cannot be 0. Use None or 1 for one thread, or -1 for all.")
+        if not isinstance(self.verbose, bool):
+            check_integer(self.verbose, "verbose", 0)
+
+    def _check_values(self, panel: Panel) -> None:
+        check_panel(panel, self.nan_policy)
+
+    def _fit_scales(self, panel: Panel, linked: bool = False, floor: int = 0) -> None:
+        self._scales, self._ranges = choose_scales(
+            self, lambda: measure_extent(panel, self.nan_policy, linked), floor
+        )
+        self.scales_ = self._in_units(self._scales)
+
+    def _in_units(self, scales: Ints) -> np.ndarray:
+        return scales.copy() if self.sfreq is None else scales / self.sfreq
+
+    def _fit(self, panel: Panel) -> list[str]:
+        self._fit_scales(panel)
+        self._feature_kinds = check_features(self.features)
+        if self.model is not None or {"alpha_se", "gof_pvalue"} & set(self._feature_kinds):
+            check_calibration(self, [self._kernel(int(self._scales[0]))])
+        names = name_columns(self._feature_kinds, self._scales, self._ranges)
+        return per_channel(panel.channels, names)
+
+    def _prepare(self, block: Block, kernels: Sequence[Kernel | None]) -> Block:
+        matters = any(kernel and not kernel.zero_sum for kernel in kernels)
+        return self._center(block) if self.center and matters else block
+
+    def _plan(self, panel: Panel) -> Plan:
+        scales, longest = self._scales.tolist(), panel.lengths.max()
+        kernels: list[Kernel | None] = []
+        entries = 0
+        for s in scales[::-1]:  # the largest first, so that a refusal comes before any work
+            if not self.is_valid_scale(s):
+                raise ValueError(f"{self._label()} cannot use its fitted scale {s}. Fit again.")
+            kernels.append(kernel := self._kernel(s) if 2 * self._span(s) <= longest else None)
+            if isinstance(kernel, ExplicitKernel):
+                entries += kernel.rows * kernel.span
+                check_total_entries(entries, _SMALLER)
+        kernels.reverse()
+        spans = [k.span if k else self._span(s) for k, s in zip(kernels, scales, strict=True)]
+        return Plan(
+            self._scales,
+            np.array(spans, np.int64),
+            np.array([step_at(self, s) for s in scales], np.int64),
+            kernels,
+            bool(self.both_ends),
+            self.nan_policy,
+            lambda block: self._prepare(block, kernels),
+            self.n_jobs,
+            self.verbose,
+        )
+
+    def _estimate(
+        self, panel: Panel, report: Report
+    ) -> tuple[Curves, Estimates, dict[str, Estimates]]:
+        """Return F̂², and what is to be fitted to it over all scales and over each range."""
+        curves = measure_curves(panel, self._plan(panel), self.average, report)
+        overall = Estimates(self, self._scales, curves.log_f2(), curves.totals)
+        return curves, overall, {name: overall.part(part) for name, part in self._ranges.items()}
+
+    def _features(self, panel: Panel, report: Report) -> Floats:
+        columns = fill_columns(self._feature_kinds, *self._estimate(panel, report), report)
+        return columns.reshape(panel.n_series, -1)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.nan_policy != "raise"
+        return tags

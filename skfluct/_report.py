@@ -1,0 +1,74 @@
+"""The one warning of a call: which rows gave NaN, why, and what to do about it."""
+
+import inspect
+import os
+import warnings
+from collections.abc import Callable
+
+import joblib
+import numpy as np
+import sklearn
+
+from skfluct._typing import Bools, Ints
+
+_LIBRARIES = tuple(
+    os.path.dirname(str(file)) + os.sep for file in (__file__, sklearn.__file__, joblib.__file__)
+)
+_ROWS_SHOWN = 10
+
+
+class FluctuationWarning(UserWarning):
+    """Some results are NaN. The message names the rows, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from skfluct import DFA, FluctuationWarning
+    >>> with warnings.catch_warnings(action="ignore", category=FluctuationWarning):
+    ...     DFA().analyze([0.1] * 100).alpha
+    nan
+    """
+
+
+class Report:
+    """Collects the causes of NaN during a call.
+
+    Parameters
+    ----------
+    n_channels : how many consecutive tracks make a row.
+    noun : what to call a row.
+    relabel : turns positions in the batch into the numbers that the caller knows them by.
+    """
+
+    def __init__(
+        self,
+        n_channels: int = 1,
+        noun: str = "row",
+        relabel: Callable[[Ints], Ints] = lambda rows: rows,
+    ) -> None:
+        self.n_channels, self.noun, self.relabel = n_channels, noun, relabel
+        self.causes: dict[str, set[int]] = {}
+
+    def add(self, tracks: Bools, cause: str) -> None:
+        """Record that `cause` holds for the marked tracks, if there are any."""
+        if tracks.any():
+            self.add_rows(np.flatnonzero(tracks) // self.n_channels, cause)
+
+    def add_rows(self, rows: Ints, cause: str) -> None:
+        self.causes.setdefault(cause, set()).update(self.relabel(rows).tolist())
+
+    def warn(self) -> None:
+        """Issue the warning, if there is cause, in the name of the caller's own line."""
+        if not self.causes:
+            return
+        lines = [f"- {self._name(sorted(rows))}: {cause}" for cause, rows in self.causes.items()]
+        level, frame = 1, inspect.currentframe()
+        while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
+            level, frame = level + 1, frame.f_back
+        message = "\n".join(["Some results are NaN.", *lines])
+        warnings.warn(message, FluctuationWarning, stacklevel=level)
+
+    def _name(self, rows: list[int]) -> str:
+        shown = ", ".join(map(str, rows[:_ROWS_SHOWN]))
+        more = f" and {len(rows) - _ROWS_SHOWN} more" if len(rows) > _ROWS_SHOWN else ""
+        return f"{self.noun}{'s' * (len(rows) > 1)} {shown}{more}"
