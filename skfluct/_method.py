@@ -253,7 +253,7 @@ class DetrendingMethod(FeatureTransformer):
 
     # What a built-in method overrides.
 
-    def _fast_kernel(self, s: int, shrink: int) -> Kernel | None:
+    def _fast_kernel(self, s: int, shrink: float) -> Kernel | None:
         """Return a kernel that needs no W. `shrink` divides the method's own time constants."""
         return None
 
@@ -278,7 +278,7 @@ class DetrendingMethod(FeatureTransformer):
 
     # Kernels.
 
-    def _kernel(self, s: int, shrink: int = 1) -> Kernel:
+    def _kernel(self, s: int, shrink: float = 1) -> Kernel:
         # A subclass that redefines a built-in method's weights must not inherit its fast route.
         owner = next(cls for cls in type(self).__mro__ if "weights" in vars(cls))
         kernel = self._fast_kernel(s, shrink) if "_fast_kernel" in vars(owner) else None

@@ -124,11 +124,14 @@ def first_valid(method: "DetrendingMethod", low: int) -> int:
     raise ValueError(f"{method._label()} has no valid scale from {low} up.")
 
 
+def valid_below(method: "DetrendingMethod", high: int) -> int:
+    """Return the largest valid scale up to `high`, or failing that the smallest of all."""
+    return next(iter(_valid(method, 1, high, reverse=True)), None) or first_valid(method, 1)
+
+
 def nearest_valid(method: "DetrendingMethod", target: float) -> int:
     """Return the valid scale nearest to `target`; of two, the larger."""
-    below = next(iter(_valid(method, 1, math.floor(target), reverse=True)), None)
-    if below is None:
-        return first_valid(method, 1)
+    below = valid_below(method, math.floor(target))
     above = _valid(method, math.ceil(target), math.floor(2 * target - below))
     return next(iter(above), below)
 
@@ -210,8 +213,7 @@ def _grid(method: "DetrendingMethod", low: int, high: int) -> Ints:
         scales = list(islice(candidates, MAX_SCALES + 1))
         _check_count(len(scales))
         return np.array(scales, np.int64)
-    last = next(iter(_valid(method, first, high, reverse=True)), first)
-    targets = np.geomspace(first, last, method.n_scales).tolist()
+    targets = np.geomspace(first, valid_below(method, high), method.n_scales).tolist()
     return np.unique([nearest_valid(method, target) for target in targets]).astype(np.int64)
 
 

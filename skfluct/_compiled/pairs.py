@@ -15,18 +15,19 @@ def sum_over_pairs(
     edges: Ints,
     steps: Ints,
     pairs: Ints,
-    stretches: Floats,
+    grids: Floats,
     tables: Floats,
 ) -> Floats:
     """For each pair of scales, sum its table over every pair of their segments.
 
     The runs of scale k in direction d are ``runs[edges[k, d] : edges[k, d + 1]]``. A row of
-    `pairs` is (scale, other scale, first row in `tables`, number of rows, first distance). One row
-    of the table stands for `stretch` samples.
+    `pairs` is (scale, other scale, first row in `tables`, number of rows), and one of `grids` is
+    (first, stretch): row k of that table is for the distance (first + k)·stretch.
     """
     sums = np.zeros((len(pairs), tables.shape[1]))
     for pair in range(len(pairs)):
-        a, b, offset, size, first = pairs[pair]
+        a, b, offset, size = pairs[pair]
+        first, stretch = grids[pair]
         counts = np.zeros(size + 1)
         for i in range(edges.shape[1] - 1):
             for j in range(edges.shape[1] - 1):
@@ -35,7 +36,7 @@ def sum_over_pairs(
                     runs[edges[b, j] : edges[b, j + 1]],
                 )
                 if len(ours) and len(theirs):
-                    _count(ours, theirs, steps[a], steps[b], first, stretches[pair], counts)
+                    _count(ours, theirs, steps[a], steps[b], first, stretch, counts)
         for row in range(size):
             if counts[row] > 0:
                 for node in range(tables.shape[1]):
@@ -45,7 +46,7 @@ def sum_over_pairs(
 
 @compiled
 def _count(
-    ours: Ints, theirs: Ints, h: int, k: int, first: int, stretch: float, counts: Floats
+    ours: Ints, theirs: Ints, h: int, k: int, first: float, stretch: float, counts: Floats
 ) -> None:
     """Add to `counts` the pairs of segments at each distance, for runs with the steps h and k.
 
@@ -55,9 +56,15 @@ def _count(
     low = math.ceil(first * stretch)
     high = math.floor((first + len(counts) - 2) * stretch)
     unit = math.gcd(h, k)
-    stride = unit * max(1, int(stretch / unit))
-    nearest = low + (theirs[0, START] - ours[0, START] - low) % stride
-    overlaps = np.zeros(max(0, (high - nearest) // stride + 1))
+    if unit > stretch:
+        offset = low + (theirs[0, START] - ours[0, START] - low) % unit
+        stride, nearest, overlaps = (
+            float(unit),
+            float(offset),
+            np.zeros((high - offset) // unit + 1),
+        )
+    else:  # finer than the table, so its own rows will do
+        stride, nearest, overlaps = stretch, first * stretch, np.zeros(len(counts) - 1)
     skip = 0
     for i in range(len(ours)):
         start, count = ours[i, START], ours[i, COUNT]
@@ -85,6 +92,6 @@ def _count(
 
 @compiled
 def _deposit(counts: Floats, place: float, amount: float) -> None:
-    row = int(place)
+    row = int(place)  # toward zero, so that a rounding error at the first row is harmless
     counts[row] += amount * (row + 1 - place)
     counts[row + 1] += amount * (place - row)

@@ -7,25 +7,24 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import chdtrc, digamma
 
-from skfluct import _memo
-from skfluct._exponents.covariance import ScaleCovariance
+from skfluct._compiled.whitening import factorize, whiten
+from skfluct._exponents.covariance import ScaleCovariance, mean_squares
 from skfluct._exponents.families import Family
 from skfluct._exponents.lines import slope_weights
 from skfluct._exponents.segment_pairs import N_NODES
-from skfluct._kernels.base import Kernel, lag_sum
+from skfluct._kernels.base import Kernel
 from skfluct._typing import Floats, Ints
 
 if TYPE_CHECKING:
     from skfluct._method import DetrendingMethod
 
-_CURVE_NODES = 41
 # Scales closer than this add no information, only collinearity that spoils the χ² test.
 _MIN_RATIO = 1.24
 _MAX_SCALES = 24
 _MAX_LINE_SCALES = 64
-# No combination of scales is trusted to be steadier than this share of one scale's variance.
-_MIN_EIGENVALUE = 1e-3
-_ROUNDS, _STEPS = 3, 4
+# The smaller scales are never trusted to explain all but this share of a scale's variance.
+_MIN_INNOVATION = 1e-3
+_ROUNDS, _STEPS = 3, 2
 _CHUNK = 256
 
 Geometry = tuple[int, Ints | None]  # a track's length, and its stretches if it has gaps
@@ -85,20 +84,40 @@ def fit_model(
         y = logs[rows] - logs[rows].mean(axis=1, keepdims=True)
         alpha = model.match_slope(y, 1 / scales[kept])
         for _ in range(_ROUNDS):
-            bias, covariance = errors.at(alpha)
-            whiten = _whitener(covariance)
+            covariance = errors.covariance(alpha)
+            ridge = _ridge(covariance, model.covariance.ridge)
+            factors = factorize(covariance + ridge, _MIN_INNOVATION)
             for _ in range(_STEPS):
-                residual = np.einsum("nij,nj->ni", whiten, y - bias - model.curve(alpha))
-                slope = np.einsum("nij,nj->ni", whiten, model.curve(alpha, 1))
+                mean, moved = (model.curve(a) + errors.bias(a) for a in (alpha, alpha + 1e-4))
+                residual, slope = whiten(factors, y - mean), whiten(factors, (moved - mean) / 1e-4)
                 information, score = (slope * slope).sum(axis=1), (slope * residual).sum(axis=1)
                 alpha = np.clip(alpha + score / information, *model.bounds)
         chi2 = np.maximum(0, (residual * residual).sum(axis=1) - score**2 / information)
-        inside = (alpha > model.bounds[0]) & (alpha < model.bounds[1])
+        freedom = np.full(len(rows), len(kept) - 2.0)
+        if model.covariance.ridge:  # the noise that was added to the weights is not in the data
+            for noise in np.sqrt(ridge).transpose(1, 0, 2):
+                white = whiten(factors, np.ascontiguousarray(noise))
+                along = (white * slope).sum(axis=1)
+                freedom -= (white * white).sum(axis=1) - along**2 / information
         precision = 1 / np.einsum("nii->ni", covariance)
-        level = np.average(logs[rows] - bias - model.curve(alpha), axis=1, weights=precision)
-        fitted = alpha, information**-0.5, chdtrc(len(kept) - 2, chi2), level
+        level = np.average(logs[rows] - mean, axis=1, weights=precision)
+        fitted = alpha, information**-0.5, chdtrc(np.maximum(freedom, 1), chi2), level
+        inside = (alpha > model.bounds[0]) & (alpha < model.bounds[1])
         result[:, rows] = np.where(inside, fitted, np.nan)
     return ModelFit(*result)
+
+
+def _ridge(covariance: Floats, share: float) -> Floats:
+    """Return diagonal noise that outweighs the covariance's own error.
+
+    A negative eigenvalue can only be such an error, so it adds to the given share.
+    """
+    diagonal = covariance * np.eye(covariance.shape[1])
+    if not share:
+        return 0 * diagonal
+    spread = np.sqrt(diagonal.sum(axis=2, keepdims=True))
+    lowest = np.linalg.eigvalsh(covariance / spread / spread.transpose(0, 2, 1))[:, 0]
+    return diagonal * (share + 3 * np.maximum(0, -lowest))[:, None, None]
 
 
 def model_curve(method: "DetrendingMethod", family: Family, scales: Ints, alpha: Floats) -> Floats:
@@ -118,7 +137,7 @@ def line_error(
         weights = np.array([weights @ np.interp(x, x[kept], unit) for unit in np.eye(len(kept))])
     model, result = _Model(method, family, scales[kept]), np.empty(len(logs))
     for rows, errors in model.errors(shapes):
-        _, covariance = errors.at(model.match_slope(logs[rows][:, kept], np.ones(len(kept))))
+        covariance = errors.covariance(model.match_slope(logs[rows][:, kept], np.ones(len(kept))))
         result[rows] = np.sqrt(np.einsum("nij,i,j->n", covariance, weights, weights))
     return result
 
@@ -129,10 +148,10 @@ class _Model:
     def __init__(self, method: "DetrendingMethod", family: Family, scales: Ints) -> None:
         kernels = [method._kernel(s) for s in scales.tolist()]
         check_calibration(method, kernels)
-        self.scales, self.nodes = scales, family.nodes(_CURVE_NODES)
+        self.scales, self.curve = scales, _spline(kernels, family)
+        self.nodes = self.curve.x
         self.bounds = self.nodes[0], self.nodes[-1]
-        self.curve = _spline(kernels, family)
-        self.covariance = ScaleCovariance(method, scales, [k.span for k in kernels], family)
+        self.covariance = ScaleCovariance(method, scales, kernels, family)
 
     def match_slope(self, logs: Floats, importance: Floats) -> Floats:
         """Find the α whose curve has the same weighted slope as each row."""
@@ -166,47 +185,29 @@ class _Errors:
         self.correlations = tables / spreads[..., None] / spreads[..., None, :]
         self.nodes, self.log_variances, self.which = nodes, np.log(variances), which
 
-    def at(self, alpha: Floats) -> tuple[Floats, Floats]:
-        # Cubic interpolation between the four nearest nodes.
+    def bias(self, alpha: Floats) -> Floats:
+        """Return E[ln F̂²] − ln F², taking F̂²/F² for a gamma variable of the right variance."""
+        variance = np.exp(self._interpolate(self.log_variances, alpha))
+        return digamma(1 / variance) + np.log(variance)
+
+    def covariance(self, alpha: Floats) -> Floats:
+        # To second order the logarithm has the same variance. The factor is the third order,
+        # which counts only with a handful of segments.
+        variance = np.exp(self._interpolate(self.log_variances, alpha))
+        spread = np.sqrt(variance * (1 + 0.6 * variance**2))
+        return self._interpolate(self.correlations, alpha) * spread[:, :, None] * spread[:, None, :]
+
+    def _interpolate(self, tables: Floats, alpha: Floats) -> Floats:
+        """Pass a cubic through the four nearest nodes."""
         place = (alpha - self.nodes[0]) / (self.nodes[1] - self.nodes[0])
         first = np.clip(place.astype(int) - 1, 0, N_NODES - 4)
         a, b, c, d = (place - first - k for k in range(4))
         weights = np.column_stack([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
-        near = self.which[:, None], first[:, None] + np.arange(4)
-        variance = np.exp(np.einsum("nk,nki->ni", weights, self.log_variances[near]))
-        correlation = np.einsum("nk,nkij->nij", weights, self.correlations[near])
-
-        # F̂²/F² is close to a gamma variable of mean 1 and this variance.
-        bias = digamma(1 / variance) + np.log(variance)
-        spread = np.sqrt(variance * (1 + variance**2 * 0.6))
-        return bias, correlation * spread[:, :, None] * spread[:, None, :]
-
-
-def _whitener(covariance: Floats) -> Floats:
-    """Return matrices that make the errors independent and remove a common constant."""
-    spread = np.sqrt(np.einsum("nii->ni", covariance))[:, None, :]
-    values, vectors = np.linalg.eigh(covariance / spread / spread.transpose(0, 2, 1))
-    values = np.hypot(values, _MIN_EIGENVALUE)
-    whiten = vectors.transpose(0, 2, 1) / np.sqrt(values)[:, :, None] / spread
-    constant = whiten.sum(axis=2)
-    constant /= np.linalg.norm(constant, axis=1, keepdims=True)
-    return whiten - constant[:, :, None] * np.einsum("ni,nij->nj", constant, whiten)[:, None, :]
+        near = tables[self.which[:, None], first[:, None] + np.arange(4)]
+        return np.einsum("nk,nk...->n...", weights, near)
 
 
 def _spline(kernels: list[Kernel], family: Family) -> CubicSpline:
     """Interpolate ln F² over α, relative to the first kernel's."""
-    nodes = family.nodes(_CURVE_NODES)
-
-    def compute() -> Floats:
-        lag_kernels = [kernel.lag_kernel() for kernel in kernels]
-        result = np.empty((len(nodes), len(kernels)))
-        for row, alpha in enumerate(nodes):
-            variogram = family.variogram(alpha, max(map(len, lag_kernels)))
-            for column, lags in enumerate(lag_kernels):
-                result[row, column] = lag_sum(
-                    lags, variogram[len(lags) - 1] - variogram[: len(lags)]
-                )
-        return np.log(result / result[:, :1])
-
-    key = "curve", family.name, *(kernel.key for kernel in kernels)
-    return CubicSpline(nodes, _memo.recall(key, compute))
+    means = mean_squares(kernels, family)
+    return CubicSpline(family.nodes(len(means)), np.log(means / means[:, :1]))

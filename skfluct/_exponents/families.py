@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import exprel, zeta
 
 from skfluct._typing import Floats
 
@@ -51,6 +51,20 @@ def arfima_variogram(alpha: float, n: int) -> Floats:
     return np.cumsum(np.concatenate([[0, 1], rises]))[:n]
 
 
+def fgn_spectrum(alpha: Floats, omega: Floats) -> Floats:
+    return np.sin(omega / 2) ** 2 * fbm_spectrum(alpha + 1, omega)
+
+
+def fbm_spectrum(alpha: Floats, omega: Floats) -> Floats:
+    """Return Σ_k |ω + 2πk|^(1 − 2α), up to a factor."""
+    cycles = omega / (2 * np.pi)
+    return zeta(2 * alpha - 1, cycles) + zeta(2 * alpha - 1, 1 - cycles)
+
+
+def arfima_spectrum(alpha: Floats, omega: Floats) -> Floats:
+    return np.sin(omega / 2) ** (1 - 2 * alpha)
+
+
 def _higher_terms(p: float, lags: Floats) -> Floats:
     """Return Σ_{k≥2} C(p, 2k) τ^(2 − 2k) / (p − 2)."""
     terms = [0, p * (p - 1) * (p - 3) / 24]
@@ -60,10 +74,11 @@ def _higher_terms(p: float, lags: Floats) -> Floats:
 
 
 class Family(NamedTuple):
-    """A family's variogram, and the open interval of α that it covers."""
+    """A family's variogram and spectrum, and the open interval of α that it covers."""
 
     name: str
     variogram: Callable[[float, int], Floats]
+    spectrum: Callable[[Floats, Floats], Floats]
     low: float
     high: float
 
@@ -71,14 +86,20 @@ class Family(NamedTuple):
         """Spread values of α evenly over the family, short of its degenerate ends."""
         return np.linspace(self.low + 0.005, self.high - 0.005, count)
 
-    def covariance(self, alpha: float, n: int) -> Floats:
-        """Return, for τ < n, a function that zero-sum kernels cannot tell from the covariance."""
-        variogram = self.variogram(alpha, n)
-        return variogram[-1] - variogram
+    def curvature(self, alphas: Floats) -> Floats:
+        """Return, as a column, the limit of V″(τ)/τ^(2α − 4)."""
+        lag = 256
+        bends = [np.diff(self.variogram(alpha, lag + 2)[-3:], 2) for alpha in alphas]
+        return np.array(bends) / lag ** (2 * alphas[:, None] - 4)
+
+
+def as_covariance(variogram: Floats) -> Floats:
+    """Return a function that zero-sum kernels cannot tell from twice the autocovariance."""
+    return variogram[-1] - variogram
 
 
 FAMILIES = {
-    "fgn": Family("fgn", fgn_variogram, 0, 2),
-    "fbm": Family("fbm", fbm_variogram, 1, 2),
-    "arfima": Family("arfima", arfima_variogram, 0, 2),
+    "fgn": Family("fgn", fgn_variogram, fgn_spectrum, 0, 2),
+    "fbm": Family("fbm", fbm_variogram, fbm_spectrum, 1, 2),
+    "arfima": Family("arfima", arfima_variogram, arfima_spectrum, 0, 2),
 }

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from skfluct import _memo
-from skfluct._exponents.families import Family
+from skfluct._exponents.families import Family, as_covariance
 from skfluct._kernels.base import Kernel, lag_sum
 from skfluct._typing import Floats
 
@@ -51,7 +51,9 @@ def _size(a: Kernel, b: Kernel) -> int:
 
 def _compute(pairs: list[tuple[Kernel, Kernel]], family: Family, size: int) -> list[Floats]:
     half = size // 2 + 1
-    covariances = np.array([family.covariance(alpha, half) for alpha in family.nodes(N_NODES)])
+    covariances = np.array(
+        [as_covariance(family.variogram(alpha, half)) for alpha in family.nodes(N_NODES)]
+    )
     spectra = fft.hfft(covariances, size).T
     theta, omega = np.ogrid[:size, :half]
     products = spectra[(theta - omega) % size] * spectra[:half]

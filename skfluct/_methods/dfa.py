@@ -54,7 +54,7 @@ class DFA(DetrendingMethod):
         """Tell whether a segment has more samples than the fit has terms."""
         return s >= self.order + 2 + 2 * len(self._periods())
 
-    def _fast_kernel(self, s: int, shrink: int) -> FitKernel:
+    def _fast_kernel(self, s: int, shrink: float) -> FitKernel:
         periods = tuple(period / shrink for period in self._periods() if period > 2 * shrink)
         return FitKernel(s, int(self.order), periods)
 

@@ -50,7 +50,7 @@ class DMA(DetrendingMethod):
         """Return 1."""
         return 1
 
-    def _fast_kernel(self, s: int, shrink: int) -> PointKernel:
+    def _fast_kernel(self, s: int, shrink: float) -> PointKernel:
         point = {"centered": s // 2, "backward": s - 1, "forward": 0}[self.position]
         return PointKernel(s, int(self.order), point)
 

@@ -30,5 +30,5 @@ class FA(DetrendingMethod):
         """Accept every scale."""
         return s >= 1
 
-    def _fast_kernel(self, s: int, shrink: int) -> BlockKernel:
+    def _fast_kernel(self, s: int, shrink: float) -> BlockKernel:
         return BlockKernel(s, 0)

@@ -50,7 +50,7 @@ class Wavelet(DetrendingMethod):
         """Tell whether s is a multiple of order + 1 for Haar, or a power of two for Daubechies."""
         return s >= 2 and (s.bit_count() == 1 if self.family == "db" else s % (self.order + 1) == 0)
 
-    def _fast_kernel(self, s: int, shrink: int) -> Kernel:
+    def _fast_kernel(self, s: int, shrink: float) -> Kernel:
         return (DaubechiesKernel if self.family == "db" else BlockKernel)(s, int(self.order))
 
     def _span(self, s: int) -> int:

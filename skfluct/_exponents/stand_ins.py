@@ -1,0 +1,86 @@
+"""Tables of `segment_pairs` for scales of any size, from kernels of a few dozen samples.
+
+A method that scales looks the same at every large s. A pair of scales is therefore shrunk until
+the larger is one fixed scale, which gives the table's shape. Its height comes from the real
+kernels, through `spectra`: shrinking alone is off by a factor of three for distant scales at
+α = 0.2, where the highest frequencies count.
+"""
+
+import math
+from functools import cache, partial
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING, NamedTuple
+
+from skfluct._exponents.families import Family
+from skfluct._exponents.segment_pairs import first_distance, pair_tables
+from skfluct._exponents.spectra import SpectralSums
+from skfluct._kernels.base import Kernel
+from skfluct._scales import first_valid, nearest_valid, step_at, valid_below
+from skfluct._typing import Floats
+
+if TYPE_CHECKING:
+    from skfluct._method import DetrendingMethod
+
+_MAX_SPAN = 512
+
+
+class PairTable(NamedTuple):
+    """Row k of `values` is for segments of scales i ≤ j that start (first + k)·stretch apart."""
+
+    i: int
+    j: int
+    values: Floats
+    first: float
+    stretch: float
+
+
+def tables_for(
+    method: "DetrendingMethod",
+    scales: list[int],
+    real: list[Kernel],
+    family: Family,
+    resolution: int,
+) -> list[PairTable]:
+    """Return the table of every pair of scales, whose kernels are `real`."""
+    smallest, short = first_valid(method, 1), cache(partial(_short_kernel, method))
+    top = max(_top_scale(method, resolution), first_valid(method, 4 * smallest))
+    pairs = list(combinations_with_replacement(range(len(scales)), 2))
+    stand_ins = []
+    for i, j in pairs:
+        large = min(scales[j], top)
+        small, stretch = nearest_valid(method, scales[i] * large / scales[j]), scales[j] / large
+        stand_ins.append((short(small, stretch), short(large, stretch)))
+
+    sums = SpectralSums(family, max(kernel.span for kernel in real))
+    steps, results = [step_at(method, s) for s in scales], []
+    for (i, j), (a, b), values in zip(
+        pairs, stand_ins, pair_tables(stand_ins, family), strict=True
+    ):
+        stretch, first = max(1, scales[j] / top), float(first_distance(a, b))
+        # A few rows at widely spaced distances probe single values, which shrinking keeps exact.
+        sampled = 4 * b.rows < b.span and math.gcd(steps[i], steps[j]) >= 2 * stretch
+        sampled &= math.isclose(nearest_valid(method, scales[i] / stretch), scales[i] / stretch)
+        if stretch > 1 and not sampled:
+            values = values * sums.total(real[i], real[j]) / (sums.total(a, b) * stretch)
+            first += (real[i].span * b.span / real[j].span - a.span) / 2  # keep the middles apart
+        results.append(PairTable(i, j, values, first, stretch))
+    return results
+
+
+def _short_kernel(method: "DetrendingMethod", s: int, stretch: float) -> Kernel:
+    kernel = method._kernel(s, stretch)
+    if kernel.span > _MAX_SPAN:
+        raise ValueError(
+            f"Calibration needs the method's small scales to have segments of at most {_MAX_SPAN} "
+            f"samples, but scale {s} has {kernel.span}. Use model=None, without alpha_se and "
+            "gof_pvalue."
+        )
+    return kernel
+
+
+def _top_scale(method: "DetrendingMethod", resolution: int) -> int:
+    """Find a scale whose segments have up to about `resolution` samples."""
+    s = valid_below(method, max(resolution, first_valid(method, 1)))
+    while method._kernel(s).span > 2 * resolution and s // 2 >= first_valid(method, 1):
+        s = valid_below(method, s // 2)
+    return s
