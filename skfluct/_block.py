@@ -110,11 +110,8 @@ def check_values(panel: Panel, first: int, data: Floats, bounds: Ints, allow_nan
     bad = np.isinf(data) if allow_nan else ~np.isfinite(data)
     if not bad.any():
         return
-    index = int(bad.argmax())
-    track = int(np.searchsorted(bounds, index, side="right")) - 1
-    row = panel.first_row + first + track // panel.n_channels
-    where = f"row {row}, at sample {index - bounds[track]}"
-    if np.isinf(data[index]):
+    where = panel.locate(first, bounds, bad)
+    if np.isinf(data[bad.argmax()]):
         raise ValueError(f"X contains infinity in {where}. Replace it by NaN or a finite value.")
     raise ValueError(
         f"X contains NaN or a masked value in {where}. Set nan_policy to 'omit' (join the rest), "

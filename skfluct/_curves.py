@@ -19,6 +19,10 @@ FLAT = (
     "the fluctuation is zero up to rounding, as for a constant or a pure trend that the method "
     "removes. Check the recording, or drop it."
 )
+PROPAGATED = (
+    "the series has missing values, which nan_policy='propagate' passes on. Use 'omit' or "
+    "'segments' to work around them."
+)
 TRANSPOSE = " Every series is too short: if time runs down the rows, transpose X."
 
 
@@ -120,14 +124,14 @@ def rounding_floor(totals: Totals, plan: Plan) -> Floats:
     errors along a smooth trend are correlated.
     """
     gains = np.array([kernel.gain if kernel else 0.0 for kernel in plan.kernels])
-    noise = (16 * np.finfo(float).eps * totals.magnitudes) ** 2
+    noise = (16 * np.finfo(float).eps * totals.magnitudes) ** 2 + 1e-280
     return noise[:, None] * (gains * np.sqrt(plan.spans))
 
 
 def trusted(f2: Floats, totals: Totals, plan: Plan, report: Report) -> Bools:
     """Mark where F̂² rests on enough data and is above rounding; report why elsewhere."""
     enough, clear = totals.counts >= 2, f2 > rounding_floor(totals, plan)
-    if plan.both_ends:  # the two grids may coincide
+    if len(plan.directions) > 1:  # the two grids may coincide
         twice = (totals.lengths[:, None] - plan.spans) % plan.steps == 0
         enough &= ~twice | (totals.counts >= 4)
     if enough.all() and clear.all() and totals.lengths.min() >= 2 * plan.spans.max():
@@ -135,11 +139,7 @@ def trusted(f2: Floats, totals: Totals, plan: Plan, report: Report) -> Bools:
 
     long = totals.lengths[:, None] >= 2 * plan.spans
     short = ~long.all(axis=1) & ~totals.spoilt
-    report.add(
-        totals.spoilt,
-        "the series has missing values, which nan_policy='propagate' passes on. Use 'omit' or "
-        "'segments' to work around them.",
-    )
+    report.add(totals.spoilt, PROPAGATED)
     report.add(
         short,
         f"too short. The largest scale, {plan.scales[-1]}, needs at least {2 * plan.spans.max()} "

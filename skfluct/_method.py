@@ -4,6 +4,7 @@ import copy
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from skfluct._exponents.families import FAMILIES
 from skfluct._fluctuation import Fluctuation, make_fluctuation
 from skfluct._kernels.base import ExplicitKernel, Kernel
 from skfluct._limits import MAX_MATRIX_SIDE, check_matrix, check_total_entries
-from skfluct._panel import Panel, as_series_or_panel, as_series
+from skfluct._panel import Panel, as_series, as_series_or_panel
 from skfluct._report import Report
 from skfluct._scales import (
     check_scale,
@@ -220,8 +221,8 @@ class DetrendingMethod(FeatureTransformer):
         block = self._prepare(read_block(panel, 0, 1, self.nan_policy), [kernel])
         if block.spoilt[0]:
             return np.nan * self.segment_fluctuations(np.zeros(panel.lengths[0]), s)
-        parts = [np.empty(0)]
-        for from_end in (False, True)[: 1 + bool(self.both_ends)]:
+        parts: list[Floats] = [np.empty(0)]
+        for from_end in self._directions():
             runs = runs_in(block, kernel, step, (0, WHOLE, from_end))
             if len(runs):
                 parts.append(kernel.fluctuations(block, runs, step, exact=True))
@@ -253,9 +254,9 @@ class DetrendingMethod(FeatureTransformer):
 
     # What a built-in method overrides.
 
-    def _fast_kernel(self, s: int, shrink: float) -> Kernel | None:
+    def _fast_kernel(self, s: int, shrink: float) -> Kernel:
         """Return a kernel that needs no W. `shrink` divides the method's own time constants."""
-        return None
+        raise NotImplementedError
 
     def _span(self, s: int) -> int:
         """Predict the length of a segment without building its weights."""
@@ -267,7 +268,9 @@ class DetrendingMethod(FeatureTransformer):
 
     def _default_min_scale(self) -> int:
         order = getattr(self, "order", 0)
-        return max(4, 2 * order + 2) if self.model is None and np.isscalar(order) else 4
+        return (
+            max(4, 2 * int(order) + 2) if self.model is None and isinstance(order, Integral) else 4
+        )
 
     def _center(self, block: Block) -> Block:
         return block.centered()
@@ -278,12 +281,14 @@ class DetrendingMethod(FeatureTransformer):
 
     # Kernels.
 
-    def _kernel(self, s: int, shrink: float = 1) -> Kernel:
+    def _is_built_in(self) -> bool:
         # A subclass that redefines a built-in method's weights must not inherit its fast route.
         owner = next(cls for cls in type(self).__mro__ if "weights" in vars(cls))
-        kernel = self._fast_kernel(s, shrink) if "_fast_kernel" in vars(owner) else None
-        if kernel is not None:
-            return kernel
+        return "_fast_kernel" in vars(owner)
+
+    def _kernel(self, s: int, shrink: float = 1) -> Kernel:
+        if self._is_built_in():
+            return self._fast_kernel(s, shrink)
         self._check_explicit_size(s)
         weights = np.atleast_2d(self.weights(s))
         if not (
@@ -318,7 +323,6 @@ class DetrendingMethod(FeatureTransformer):
         """Implement `weights` for a built-in method."""
         self._check_parameters()
         kernel = self._fast_kernel(check_scale(self, s), 1)
-        assert kernel is not None
         check_matrix(kernel.rows, kernel.span, "The weights", "Transforms never build them.")
         return kernel.weights()
 
@@ -347,6 +351,10 @@ class DetrendingMethod(FeatureTransformer):
             self, lambda: measure_extent(panel, self.nan_policy, linked), floor
         )
         self.scales_ = self._in_units(self._scales)
+
+    def _directions(self) -> tuple[bool, ...]:
+        """Say, for each grid of segments, whether it is laid from the end."""
+        return (False, True) if self.both_ends else (False,)
 
     def _in_units(self, scales: Ints) -> np.ndarray:
         return scales.copy() if self.sfreq is None else scales / self.sfreq
@@ -381,7 +389,7 @@ class DetrendingMethod(FeatureTransformer):
             np.array(spans, np.int64),
             np.array([step_at(self, s) for s in scales], np.int64),
             kernels,
-            bool(self.both_ends),
+            self._directions(),
             self.nan_policy,
             lambda block: self._prepare(block, kernels),
             self.n_jobs,
@@ -404,3 +412,10 @@ class DetrendingMethod(FeatureTransformer):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.nan_policy != "raise"
         return tags
+
+
+def check_method(method: Any) -> None:
+    """Refuse what is no method, or has wrong parameters."""
+    if not isinstance(method, DetrendingMethod):
+        raise TypeError(f"method must be a DetrendingMethod such as DFA(2), not {method!r}.")
+    method._check_parameters()

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from skfluct._typing import Floats, Ints
+from skfluct._typing import Bools, Floats, Ints
 
 _ARRAYS = (np.ndarray, list, tuple, pd.Series)
 _FORMS = (
@@ -69,18 +70,21 @@ class Panel:
             data = _floats(self.rows[first:last])
         return read_only(data.reshape(-1)), self.offsets[begin : end + 1] - self.offsets[begin]
 
-    def series(self, index: int) -> list[Floats]:
-        """Return the tracks of one series."""
-        data, bounds = self.read(index, index + 1)
-        return np.split(data, bounds[1:-1])
-
     def blocks(self, samples: int) -> list[tuple[int, int]]:
         """Cut the panel into ranges of series of about so many samples. A longer one is alone."""
         edges = self.offsets[:: self.n_channels]
         long = np.flatnonzero(np.diff(edges) > samples)
         regular = np.searchsorted(edges, np.arange(0, edges[-1], samples))
         cuts = np.unique(np.concatenate([[0, self.n_series], regular, long, long + 1])).tolist()
-        return list(zip(cuts[:-1], cuts[1:], strict=True))
+        return list(pairwise(cuts))
+
+    def locate(self, first: int, bounds: Ints, marked: Bools) -> str:
+        """Name the first marked sample of what was read from series `first` on."""
+        index = int(marked.argmax())
+        track = int(np.searchsorted(bounds, index, side="right")) - 1
+        row, channel = divmod(track, self.n_channels)
+        name = f", channel {self.channels[channel]}" if self.channels else ""
+        return f"row {self.first_row + first + row}{name}, at sample {index - bounds[track]}"
 
     def check_aligned(self) -> None:
         """Refuse a series whose channels differ in length."""
@@ -109,7 +113,24 @@ class Panel:
             items = [item.reshape(self.n_channels, -1) for item in items]
         if isinstance(source, pd.Series):
             return pd.Series(_boxed(items), index=source.index, name=source.name)
-        return _boxed(items) if isinstance(source, np.ndarray) else items
+        if isinstance(source, np.ndarray):
+            return _boxed(items)
+        return _ShapedList(items) if isinstance(next(iter(source)), list) else items
+
+
+class _ShapedList(list):
+    """What a list of lists is rebuilt as.
+
+    scikit-learn expects the result to have a shape, and then picks rows as from an array. A real
+    2-D array would fix the length of the series for the next step.
+    """
+
+    @property
+    def shape(self) -> tuple[int]:
+        return (len(self),)
+
+    def __getitem__(self, key: Any) -> Any:
+        return _boxed(self)[key].tolist() if isinstance(key, tuple) else super().__getitem__(key)
 
 
 def read_only(array: Floats) -> Floats:
@@ -129,7 +150,7 @@ def is_one_series(X: Any) -> bool:
     if isinstance(X, list | tuple | range) or (
         getattr(X, "ndim", 0) == 1 and getattr(X, "dtype", None) == np.dtype(object)
     ):
-        return len(X) == 0 or np.ndim(next(iter(X))) == 0
+        return len(X) == 0 or not _is_sequence(next(iter(X)))
     return getattr(X, "ndim", 0) == 1
 
 
@@ -153,7 +174,7 @@ def as_panel(X: Any) -> Panel:
     if issparse(X):
         raise TypeError("Sparse input is not supported. Convert it with X.toarray().")
     if isinstance(X, pd.DataFrame):
-        if X.size and isinstance(X.iloc[0, 0], _ARRAYS):
+        if X.size and _is_sequence(X.iloc[0, 0]):
             return _from_cells(X.to_numpy(dtype=object), tuple(map(str, X.columns)), X)
         return _from_array(_numeric(X), X)
     if not isinstance(X, _ARRAYS) and not is_lazy(X):
@@ -177,7 +198,7 @@ def as_panel(X: Any) -> Panel:
     if getattr(X, "ndim", 1) == 1:
         return _from_items(list(X), X)
     array = X
-    if array.ndim == 2 and array.size and isinstance(array[0, 0], _ARRAYS):
+    if array.ndim == 2 and array.size and _is_sequence(array[0, 0]):
         return _from_cells(array, _channel_names(array.shape[1]), X)
     return _from_array(_numeric(array), X)
 
@@ -232,6 +253,10 @@ def _from_cells(cells: Any, channels: tuple[str, ...], source: Any) -> Panel:
     return replace(_from_items(tracks, source), channels=channels)
 
 
+def _is_sequence(item: Any) -> bool:
+    return isinstance(item, list | tuple | range) or getattr(item, "ndim", 0) > 0
+
+
 def _channel_names(count: int) -> tuple[str, ...]:
     return tuple(f"ch{index}" for index in range(count))
 
@@ -243,8 +268,8 @@ def _numeric(values: Any) -> Any:
         for dtype in dtypes:
             _check_type(dtype)
         values = values.to_numpy(dtype=object if any(d.kind == "O" for d in dtypes) else None)
-    elif isinstance(values, list | tuple) and values and np.ma.isMaskedArray(values[0]):
-        values = np.ma.array(values)
+    elif isinstance(values, list | tuple) and np.ma.MaskedArray in set(map(type, values)):
+        values = [_unmasked(channel) for channel in values]
     try:
         array = values if np.ma.isMaskedArray(values) else np.asarray(values)
     except ValueError:
@@ -281,11 +306,11 @@ def _check_type(dtype: Any) -> None:
 
 
 def _unmasked(array: Any) -> Any:
-    return array.astype(float).filled(np.nan) if np.ma.isMaskedArray(array) else array
+    return np.ma.filled(array.astype(float), np.nan) if np.ma.isMaskedArray(array) else array
 
 
 def _floats(array: Any) -> Floats:
-    return np.require(np.asarray(_unmasked(array)), float, "CA")
+    return np.require(np.asarray(_unmasked(array)), float, ["C", "A"])
 
 
 def _boxed(items: Sequence[Any]) -> Any:

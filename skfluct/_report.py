@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import joblib
 import numpy as np
@@ -30,24 +30,17 @@ class FluctuationWarning(UserWarning):
     """
 
 
+@dataclass(frozen=True)
 class Report:
-    """Collects the causes of NaN during a call.
+    """Collects the causes of NaN during a call, each with its rows.
 
-    Parameters
-    ----------
-    n_channels : how many consecutive tracks make a row.
-    noun : what to call a row.
-    relabel : turns positions in the batch into the numbers that the caller knows them by.
+    `n_channels` consecutive tracks make a row, and the first row has the number `first_row`.
     """
 
-    def __init__(
-        self,
-        n_channels: int = 1,
-        noun: str = "row",
-        relabel: Callable[[Ints], Ints] = lambda rows: rows,
-    ) -> None:
-        self.n_channels, self.noun, self.relabel = n_channels, noun, relabel
-        self.causes: dict[str, set[int]] = {}
+    n_channels: int = 1
+    first_row: int = 0
+    noun: str = "row"
+    causes: dict[str, set[int]] = field(default_factory=dict)
 
     def add(self, tracks: Bools, cause: str) -> None:
         """Record that `cause` holds for the marked tracks, if there are any."""
@@ -55,7 +48,11 @@ class Report:
             self.add_rows(np.flatnonzero(tracks) // self.n_channels, cause)
 
     def add_rows(self, rows: Ints, cause: str) -> None:
-        self.causes.setdefault(cause, set()).update(self.relabel(rows).tolist())
+        self.causes.setdefault(cause, set()).update((rows + self.first_row).tolist())
+
+    def shifted(self, first_row: int, n_channels: int) -> "Report":
+        """Return a view of this report for a batch that begins at `first_row`."""
+        return replace(self, n_channels=n_channels, first_row=self.first_row + first_row)
 
     def warn(self) -> None:
         """Issue the warning, if there is cause, in the name of the caller's own line."""

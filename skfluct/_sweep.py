@@ -31,7 +31,7 @@ class Plan:
     spans: Ints
     steps: Ints
     kernels: list[Kernel | None]
-    both_ends: bool
+    directions: tuple[bool, ...]
     nan_policy: str
     prepare: Callable[[Block], Block]
     n_jobs: int | None
@@ -42,10 +42,6 @@ class Plan:
         """Column, kernel and step of each scale that some series is long enough for."""
         steps = self.steps.tolist()
         return [(k, kernel, steps[k]) for k, kernel in enumerate(self.kernels) if kernel]
-
-    @property
-    def directions(self) -> tuple[bool, ...]:
-        return (False, True) if self.both_ends else (False,)
 
 
 class Statistic(ABC):
@@ -103,8 +99,8 @@ def runs_in(block: Block, kernel: Kernel, step: int, window: Window) -> Ints:
     )
 
 
-def count_segments(runs: Ints, n_tracks: int) -> Floats:
-    return np.bincount(runs[:, TRACK], runs[:, COUNT], n_tracks)
+def count_segments(runs: Ints, n_tracks: int) -> Ints:
+    return np.bincount(runs[:, TRACK], runs[:, COUNT], n_tracks).astype(np.int64)
 
 
 def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:

@@ -23,6 +23,10 @@ class PanelEstimator(BaseEstimator, ABC):
     def _check_parameters(self) -> None:
         """Refuse wrong parameters. It runs on every call, since `set_params` checks nothing."""
 
+    @abstractmethod
+    def _transform_panel(self, panel: Panel) -> Any:
+        """Transform a panel that has been checked."""
+
     def _read_training(self, X: Any) -> Panel:
         for name in ("_channels", "n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
@@ -38,13 +42,16 @@ class PanelEstimator(BaseEstimator, ABC):
         panel = as_panel(X)
         if panel.has_columns and hasattr(self, "n_features_in_"):
             self._check_columns(panel)
+        self._check_channels(panel)
+        return panel
+
+    def _check_channels(self, panel: Panel) -> None:
         fitted = len(self._channels or [None])
         if panel.n_channels != fitted:
             raise ValueError(
                 f"X has {panel.n_channels} channel(s), but {type(self).__name__} was fitted on "
                 f"{fitted}. Pass the same channels, or fit again."
             )
-        return panel
 
     def _check_columns(self, panel: Panel) -> None:
         try:
@@ -177,7 +184,7 @@ class FeatureTransformer(TransformerMixin, PanelEstimator):
     def _transform_panel(self, panel: Panel) -> Any:
         if is_lazy(panel.rows):
             return map_series(self, panel.rows, self._row_shape())
-        report = Report(panel.n_channels, relabel=lambda rows: rows + panel.first_row)
+        report = Report(panel.n_channels, panel.first_row)
         features = self._features(panel, report)
         report.warn()
         return features

@@ -7,4 +7,4 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
-Bools = NDArray[np.bool_]
+Bools = NDArray[np.bool_] | Any  # NumPy's stubs let a reduction along an axis be a scalar

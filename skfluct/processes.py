@@ -281,7 +281,7 @@ class ARFIMA(_Process):
         return signal.lfilter([1], [1, -a], forward[::-1])[::-1][memory : memory + n]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Trend(_Process):
     """A deterministic trend. It has no covariance and no F², and shows in the bias alone.
 
@@ -309,6 +309,9 @@ class Trend(_Process):
     def alpha(self) -> float:
         """NaN."""
         return math.nan
+
+    def __repr__(self) -> str:
+        return f"Trend({getattr(self.function, '__name__', self.function)})"
 
     def _values(self, n: int) -> Floats:
         values = np.asarray(self.function(np.arange(1.0, n + 1)))

@@ -10,7 +10,7 @@ from skfluct._typing import Floats
 
 @compiled
 def factorize(covariances: Floats, floor: float) -> Floats:
-    """Return lower Cholesky factors, with each pivot held smoothly above `floor` of its diagonal."""
+    """Return lower Cholesky factors, with each pivot kept above `floor` of its diagonal."""
     factors = np.zeros_like(covariances)
     for n in range(len(factors)):
         for i in range(factors.shape[1]):

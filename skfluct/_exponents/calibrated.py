@@ -166,7 +166,8 @@ class _Model:
         for first in range(0, len(order), _CHUNK):
             rows = order[first : first + _CHUNK]
             known: dict[tuple[int, bytes | None], int] = {}
-            tables, which = [], []
+            tables: list[Floats] = []
+            which = []
             for length, stretches in (shapes[row] for row in rows):
                 key = length, None if stretches is None else stretches.tobytes()
                 if key not in known:

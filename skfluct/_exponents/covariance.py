@@ -1,9 +1,9 @@
 """The covariance of F̂² between scales, for the segments that a track really has."""
 
-from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import roots_sh_legendre
 
 from skfluct import _memo
 from skfluct._compiled.layout import COUNT, START, WHOLE, lay_runs
@@ -12,7 +12,7 @@ from skfluct._exponents.families import Family, as_covariance
 from skfluct._exponents.segment_pairs import N_NODES
 from skfluct._exponents.stand_ins import tables_for
 from skfluct._kernels.base import Kernel, lag_sum
-from skfluct._scales import first_valid, nearest_valid, step_at
+from skfluct._scales import step_at
 from skfluct._typing import Floats, Ints
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 # Gauss-Legendre points and weights on (0, 1), for the integral over the logarithm of the distance.
-_POINTS, _WEIGHTS = (np.array(np.polynomial.legendre.leggauss(12)) + [[1], [0]]) / 2
+_POINTS, _WEIGHTS = roots_sh_legendre(12)
 
 
 class ScaleCovariance:
@@ -31,7 +31,7 @@ class ScaleCovariance:
     ) -> None:
         self.spans = np.array([kernel.span for kernel in kernels])
         self.steps = np.array([step_at(method, s) for s in scales.tolist()], np.int64)
-        self.directions = (False, True)[: 1 + bool(method.both_ends)]
+        self.directions = method._directions()
         self.alphas = family.nodes(N_NODES)
 
         # The scales of a kernel that does not remove a slope are far more collinear. It needs finer

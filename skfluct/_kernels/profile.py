@@ -2,7 +2,6 @@
 
 import math
 from abc import abstractmethod
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,9 @@ _WIDTHS = (1, 2, 3, 4, 6, 8, 12, 22, 38)
 # A sliding result this far below its job's Σy² has lost digits, and is computed again.
 _FIT_DOUBT = 1e-5
 _ROW_DOUBT = 1e-12
+
+# The arguments that every compiled loop begins with: width, data, starts, targets, trend, pivot.
+Jobs = tuple[tuple[int, ...], Floats, Ints, Ints, Floats, float]
 
 
 class ProfileKernel(Kernel):
@@ -50,8 +52,8 @@ class ProfileKernel(Kernel):
         return self._evaluate(block, runs, step, doubt)[:, None]
 
     @abstractmethod
-    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
-        """Call the compiled loop. `jobs` holds the arguments that all of them begin with."""
+    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
+        """Call the compiled loop."""
 
     def _job_size(self, step: int) -> int:
         """Choose how many segments to slide over before starting afresh: a power of two.
@@ -86,10 +88,10 @@ class ProfileKernel(Kernel):
 
     def _plan(
         self, block: Block, runs: Ints, places: Ints, step: int, size: int, largest: bool
-    ) -> tuple[Any, ...]:
+    ) -> Jobs | None:
         starts, targets = plan_jobs(runs, places, step, size, largest)
         if not len(starts):
-            return ()
+            return None
         trend = self._table(self.span - self.skip + (size - 1) * step, self.blind)
         width = (0,) * len(trend)
         return width, block.data, starts + self.skip, targets, trend, float(self.zero_sum)
@@ -155,7 +157,7 @@ class FitKernel(ProfileKernel):
         out *= self.span**-0.5
         return out
 
-    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
         if size == 1:
             fit_residuals(*jobs, self._basis(), False, out)
         else:
@@ -186,7 +188,7 @@ class PointKernel(ProfileKernel):
         heaviside = np.arange(self.span) <= self.point
         return (heaviside - _tail_sums(basis[:, self.point] @ basis))[None]
 
-    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
         slide_point(*jobs, self._basis(), self._shift(), self.point, step, doubt, out)
 
     @property
@@ -206,7 +208,7 @@ class BlockKernel(ProfileKernel):
     def weights(self) -> Floats:
         return np.repeat(self.heights, self.span // len(self.heights))[None]
 
-    def _run(self, jobs: tuple[Any, ...], size: int, step: int, doubt: float, out: Floats) -> None:
+    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
         taps = -np.diff(self.heights, prepend=0, append=0)
         slide_taps(*jobs, taps, self.span // len(self.heights), step, doubt, out)
 
