@@ -105,16 +105,21 @@ class TestCrossover:
 
     @pytest.mark.parametrize("kind", ["ar1", "sum"])
     def test_finds_where_the_asymptotes_of_theory_meet(self, kind):
+        method = DFA(min_scale=8, max_scale=3000, features="crossover")
+        scales = clone(method).fit(noise(1, 10)).scales_
         if kind == "ar1":  # s³/420 meets s/(15(1 − a)²)
-            X, expected, slopes = AR1(0.95).sample(8, 2**17, 0), np.sqrt(28) / 0.05, (1.5, 0.5)
+            X, meeting = AR1(0.95).sample(8, 2**17, 0), np.sqrt(28) / 0.05
+            exact = fluctuation_function(method, AR1(0.95), scales)
         else:
-            X = WhiteNoise().sample(8, 2**17, 0) + 0.03 * FBM(0.5).sample(8, 2**17, 1)
-            expected, slopes = np.sqrt(28) / 0.03, (0.5, 1.5)
-        result = (
-            DFA(min_scale=8, max_scale=3000, features="crossover").fit_transform(X).mean(axis=0)
-        )
-        assert result[0] == pytest.approx(expected, rel=0.25)
-        assert_allclose(result[1:], slopes, atol=0.17)
+            parts = {WhiteNoise(): 1, FBM(0.5): 0.03}
+            X = sum(size * p.sample(8, 2**17, k) for k, (p, size) in enumerate(parts.items()))
+            exact = sum(
+                size**2 * fluctuation_function(method, p, scales) for p, size in parts.items()
+            )
+            meeting = np.sqrt(28) / 0.03
+        result = method.fit_transform(X).mean(axis=0)
+        assert result[0] == pytest.approx(meeting, rel=0.25)
+        assert_allclose(result, self.brute_force(scales, exact), rtol=0.05)
 
     def test_needs_five_scales(self):
         with pytest.warns(FluctuationWarning, match="at least 5 scales"):

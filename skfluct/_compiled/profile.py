@@ -40,6 +40,8 @@ from skfluct._typing import Floats, Ints
 
 Bundle = tuple[Lanes, ...]
 
+_TREND_ROUNDING = 2e-14
+
 
 @compiled
 def new_tile(length: int) -> Floats:
@@ -70,8 +72,12 @@ def _build_profile(
     pivot: float,
     basis: Floats,
     tile: Floats,
-) -> tuple[Bundle, Lanes]:
-    """Fill the tile with the profile; return its first segment's projections and Σy²."""
+) -> tuple[Bundle, Lanes, Lanes]:
+    """Fill the tile with the profile.
+
+    Return the first segment's projections and Σy², and the Σy² that the rounding of the removed
+    trend could make alone. A profile that small has no digits to lose, so it raises no doubt.
+    """
     n, points = trend.shape[1], basis.shape[1]
     level = gather(data, at, 0) * splat(pivot)
     fit = zero_bundle(width)
@@ -99,7 +105,7 @@ def _build_profile(
     for t in range(points, n + 1):
         y = y + remainder(load(tile, t * WIDTH), fit, trend, t - 1)
         store(tile, t * WIDTH, y)
-    return projections, energy
+    return projections, energy, squared_norm(fit) * splat((_TREND_ROUNDING * n) ** 2)
 
 
 @compiled
@@ -118,7 +124,9 @@ def fit_residuals(
     points = basis.shape[1]
     tile = new_tile(points)
     for job in range(0, len(starts), WIDTH):
-        projections, _ = _build_profile(width, data, take(starts, job), trend, pivot, basis, tile)
+        projections, _, _ = _build_profile(
+            width, data, take(starts, job), trend, pivot, basis, tile
+        )
         energy = splat(0.0)
         for t in range(points):
             residual = remainder(load(tile, t * WIDTH), projections, basis, t)
@@ -162,14 +170,13 @@ def slide_fit(
     store(tile, (points + moves) * WIDTH, splat(0.0))
     for job in range(0, len(starts), WIDTH):
         at = take(starts, job)
-        projections, energy = _build_profile(width, data, at, trend, pivot, basis, tile)
+        projections, energy, floor = _build_profile(width, data, at, trend, pivot, basis, tile)
         peak, due, count = energy, 0, 0
         for t in range(moves + 1):
             old, new = load(tile, t * WIDTH), load(tile, (t + points) * WIDTH)
             if t == due:  # results overwrite the part of the profile that has been left behind
                 residual = energy - squared_norm(projections)
-                f2 = residual * splat(1 / points)
-                f2 = if_less(residual, peak * splat(doubt), splat(np.nan), f2)
+                f2 = _vouch(residual * splat(1 / points), residual, peak, floor, doubt)
                 store(tile, count * WIDTH, f2)
                 due, count = due + step, count + 1
             projections = _shift(projections, shift, periodic, old, new)
@@ -200,7 +207,7 @@ def slide_point(
     store(tile, (points + moves) * WIDTH, splat(0.0))
     readout = basis[:, point : point + 1].copy()
     for job in range(0, len(starts), WIDTH):
-        projections, peak = _build_profile(
+        projections, peak, floor = _build_profile(
             width, data, take(starts, job), trend, pivot, basis, tile
         )
         due, count = 0, 0
@@ -209,7 +216,7 @@ def slide_point(
             if t == due:
                 residual = remainder(load(tile, (t + point) * WIDTH), projections, readout, 0)
                 if doubt > 0:
-                    residual = _vouch(residual, peak, doubt)
+                    residual = _vouch(residual, residual * residual, peak, floor, doubt)
                 store(tile, count * WIDTH, residual)
                 due, count = due + step, count + 1
             projections = _shift(projections, shift, False, old, new)
@@ -237,16 +244,17 @@ def slide_taps(
     tile = new_tile(trend.shape[1] + 1)
     for job in range(0, len(starts), WIDTH):
         # With `trend` as the basis, Σy² is that of the whole job. The projections are not used.
-        _, energy = _build_profile(width, data, take(starts, job), trend, pivot, trend, tile)
+        _, energy, floor = _build_profile(width, data, take(starts, job), trend, pivot, trend, tile)
         for segment in range(count):
             value = splat(0.0)
             for k in range(len(taps)):
                 y = load(tile, (segment * step + k * spacing) * WIDTH)
                 value = fma(splat(taps[k]), y, value)
-            store(tile, segment * WIDTH, _vouch(value, energy, doubt))
+            store(tile, segment * WIDTH, _vouch(value, value * value, energy, floor, doubt))
         write_out(tile, count, take(targets, job), out)
 
 
 @compiled
-def _vouch(value: Lanes, energy: Lanes, doubt: float) -> Lanes:
-    return if_less(value * value, energy * splat(doubt), splat(np.nan), value)
+def _vouch(value: Lanes, square: Lanes, energy: Lanes, floor: Lanes, doubt: float) -> Lanes:
+    limit = if_less(floor, energy, energy * splat(doubt), splat(-np.inf))
+    return if_less(square, limit, splat(np.nan), value)

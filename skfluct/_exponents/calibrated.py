@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.special import chdtrc, digamma
 
 from skfluct._compiled.whitening import factorize, whiten
@@ -184,7 +184,9 @@ class _Errors:
         variances = np.einsum("...ii->...i", tables)
         spreads = np.sqrt(variances)
         self.correlations = tables / spreads[..., None] / spreads[..., None, :]
-        self.nodes, self.log_variances, self.which = nodes, np.log(variances), which
+        self.log_variances, self.which = np.log(variances), which
+        unit = np.eye(N_NODES)
+        self.blend = CubicHermiteSpline(nodes, unit, np.gradient(unit, nodes, axis=0, edge_order=2))
 
     def bias(self, alpha: Floats) -> Floats:
         """Return E[ln F̂²] − ln F², taking F̂²/F² for a gamma variable of the right variance."""
@@ -199,12 +201,11 @@ class _Errors:
         return self._interpolate(self.correlations, alpha) * spread[:, :, None] * spread[:, None, :]
 
     def _interpolate(self, tables: Floats, alpha: Floats) -> Floats:
-        """Pass a cubic through the four nearest nodes."""
-        place = (alpha - self.nodes[0]) / (self.nodes[1] - self.nodes[0])
-        first = np.clip(place.astype(int) - 1, 0, N_NODES - 4)
-        a, b, c, d = (place - first - k for k in range(4))
-        weights = np.column_stack([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
-        near = tables[self.which[:, None], first[:, None] + np.arange(4)]
+        """Pass a cubic with continuous slope through the four nearest nodes."""
+        first = np.clip(np.searchsorted(self.blend.x, alpha) - 2, 0, N_NODES - 4)
+        nodes = first[:, None] + np.arange(4)
+        weights = np.take_along_axis(self.blend(alpha), nodes, axis=1)
+        near = tables[self.which[:, None], nodes]
         return np.einsum("nk,nk...->n...", weights, near)
 
 

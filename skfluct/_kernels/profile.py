@@ -1,5 +1,6 @@
 """Kernels that fit or difference the profile. They take time linear in the series' length."""
 
+import itertools
 import math
 from abc import abstractmethod
 
@@ -70,7 +71,11 @@ class ProfileKernel(Kernel):
     def _evaluate(self, block: Block, runs: Ints, step: int, doubt: float) -> Floats:
         out = np.empty(runs[:, COUNT].sum())
         places, size = places_of(runs), self._job_size(step)
-        while len(runs):
+        for attempt in itertools.count():
+            if not len(runs):
+                break
+            if self.rows == 1 and attempt == 2:  # one row may well give a true zero
+                doubt = 0.0
             counts = runs[:, COUNT]
             size = min(size, 1 << int(counts.max()).bit_length() - 1)
             for part in (size >> halvings for halvings in range(size.bit_length())):
@@ -146,7 +151,8 @@ class FitKernel(ProfileKernel):
         return _tail_sums(ramp - basis @ ramp @ basis) / self.span
 
     def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        return self._evaluate(block, runs, step, _FIT_DOUBT)
+        # Rounding can leave a sliding result just below zero where the profile is all rounding.
+        return np.abs(self._evaluate(block, runs, step, _FIT_DOUBT))
 
     def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
         out = np.empty((runs[:, COUNT].sum(), self.span))
