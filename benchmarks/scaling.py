@@ -15,7 +15,8 @@ from skfluct import DFA, DMA
 
 FIRST_RESULT = (
     "import numpy as np; from skfluct import DFA; "
-    "DFA().fit_transform(np.random.default_rng(0).standard_normal((8, 1000)))"
+    "DFA().fit_transform(np.random.default_rng(0).standard_normal((8, 1000))); "
+    "import os; os._exit(0)"  # shutting Python down is no part of the wait
 )
 
 

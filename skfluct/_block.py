@@ -1,6 +1,7 @@
 """A few series made ready for the compiled loops: finite, in safe units, with their gaps known."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,14 +42,19 @@ class Block:
     def n_tracks(self) -> int:
         return len(self.means)
 
+    @cached_property
+    def unbroken(self) -> bool:
+        """Whether no track has a gap."""
+        return (self.stretches[:, 2] - self.stretches[:, 1]).sum() == len(self.data)
+
     def tracks(self) -> list[Floats]:
         return np.split(self.data, self.bounds[1:-1])
 
     def gaps(self) -> dict[int, Ints]:
         """Return, for each track that has gaps, the (begin, end) of its stretches."""
-        owners, begins, ends = self.stretches.T
-        if (ends - begins).sum() == len(self.data):
+        if self.unbroken:
             return {}
+        owners, begins, ends = self.stretches.T
         covered = np.bincount(owners, ends - begins, self.n_tracks)
         edges = np.searchsorted(owners, np.arange(self.n_tracks + 1))
         return {

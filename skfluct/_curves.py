@@ -6,13 +6,23 @@ import numpy as np
 
 from skfluct._block import Block
 from skfluct._compiled import quick_dfa
-from skfluct._compiled.layout import TRACK
+from skfluct._compiled.lanes import WIDTH
+from skfluct._compiled.layout import TRACK, WHOLE
 from skfluct._compiled.sums import sum_runs
 from skfluct._kernels.base import Kernel
 from skfluct._kernels.profile import FitKernel
 from skfluct._panel import Panel
 from skfluct._report import Report
-from skfluct._sweep import Plan, Statistic, Totals, Window, count_segments, runs_in, sweep
+from skfluct._sweep import (
+    BLOCK_SAMPLES,
+    Plan,
+    Statistic,
+    Totals,
+    Window,
+    count_segments,
+    runs_in,
+    sweep,
+)
 from skfluct._typing import Bools, Floats, Ints
 
 FLAT = (
@@ -24,6 +34,9 @@ PROPAGATED = (
     "'segments' to work around them."
 )
 TRANSPOSE = " Every series is too short: if time runs down the rows, transpose X."
+
+# Eight tracks of this length, interleaved, still fit the level-3 cache.
+_SHORT_TRACK = 2**17
 
 
 @dataclass(frozen=True)
@@ -70,18 +83,34 @@ class _Power(Statistic):
 class _QuickPower(_Power):
     """Σ f²_ν of low-order DFA: all scales in one compiled call, then again what that left."""
 
-    def __init__(self, plan: Plan, order: int) -> None:
+    def __init__(self, panel: Panel, plan: Plan, order: int) -> None:
         super().__init__(root=False)
+        self.longest = int(panel.lengths.max())
+        self.by_track = self.longest <= _SHORT_TRACK and _fills_lanes(panel.lengths)
+        self.group = WIDTH if self.by_track and panel.n_channels < WIDTH else 1
         # Past eight segments over each sample, sliding is cheaper.
         quick = (plan.scales >= quick_dfa.MIN_SCALE) & (plan.scales <= 8 * plan.steps)
         self.quick = np.flatnonzero(quick & np.array([bool(kernel) for kernel in plan.kernels]))
         self.slow = [column for column, _, _ in plan.active if not quick[column]]
         self.arguments = (1.0,) * (order + 1), plan.scales[self.quick], plan.steps[self.quick]
 
+    def block_samples(self, plan: Plan) -> int:
+        samples = super().block_samples(plan)
+        if self.by_track:
+            return max(samples, WIDTH * self.longest)
+        # By segment, every scale reads the block again, so it has to fit the level-2 cache.
+        return samples if self.slow else samples // 4
+
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
-        sums, counts = quick_dfa.quick_sums(
-            block.data, block.bounds, block.stretches, block.means, *self.arguments, window
-        )
+        if self.by_track and window == (0, WHOLE, False) and block.unbroken:
+            by_length = np.argsort(block.bounds[1:] - block.bounds[:-1], kind="stable")
+            sums, counts = quick_dfa.sums_by_track(
+                block.data, block.bounds, block.means, by_length, *self.arguments
+            )
+        else:
+            sums, counts = quick_dfa.sums_by_segment(
+                block.data, block.bounds, block.stretches, block.means, *self.arguments, window
+            )
         if len(self.quick) < len(plan.scales):
             found = sums, counts
             sums = self.empty(block.n_tracks, len(plan.scales))
@@ -99,6 +128,15 @@ class _QuickPower(_Power):
         return sums, counts
 
 
+def _fills_lanes(lengths: Ints) -> bool:
+    """Tell whether tracks that are taken eight at a time would keep most lanes busy."""
+    group = WIDTH * max(1, BLOCK_SAMPLES // (WIDTH * max(1, lengths.max())))  # at least, per block
+    padded = np.zeros(-(-len(lengths) // group) * group, np.int64)
+    padded[: len(lengths)] = lengths
+    longest = np.sort(padded.reshape(-1, group), axis=1)[:, WIDTH - 1 :: WIDTH]
+    return bool(lengths.sum() > 0.7 * WIDTH * longest.sum())
+
+
 def measure_curves(panel: Panel, plan: Plan, average: str, report: Report) -> Curves:
     """Estimate F̂²(s) of every track."""
     statistic = _Power(root=average == "mean")
@@ -108,7 +146,7 @@ def measure_curves(panel: Panel, plan: Plan, average: str, report: Report) -> Cu
         and kernel.blind <= quick_dfa.MAX_ORDER
         and not (statistic.root or kernel.periods)
     ):
-        statistic = _QuickPower(plan, kernel.blind)
+        statistic = _QuickPower(panel, plan, kernel.blind)
     totals = sweep(panel, plan, statistic)
     reduced = totals.sums / np.maximum(totals.counts, 1)
     if statistic.root:

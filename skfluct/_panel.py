@@ -70,11 +70,11 @@ class Panel:
             data = _floats(self.rows[first:last])
         return read_only(data.reshape(-1)), self.offsets[begin : end + 1] - self.offsets[begin]
 
-    def blocks(self, samples: int) -> list[tuple[int, int]]:
+    def blocks(self, samples: int, group: int = 1) -> list[tuple[int, int]]:
         """Cut the panel into ranges of series of about so many samples. A longer one is alone."""
         edges = self.offsets[:: self.n_channels]
         long = np.flatnonzero(np.diff(edges) > samples)
-        regular = np.searchsorted(edges, np.arange(0, edges[-1], samples))
+        regular = np.searchsorted(edges, np.arange(0, edges[-1], samples)) // group * group
         cuts = np.unique(np.concatenate([[0, self.n_series], regular, long, long + 1])).tolist()
         return list(pairwise(cuts))
 

@@ -15,8 +15,8 @@ from skfluct._panel import Panel
 from skfluct._parallel import Mapper, count_threads, thread_map
 from skfluct._typing import Bools, Floats, Ints
 
-# A block stays in the level-2 cache through all scales, and is worth a call from Python.
-BLOCK_SAMPLES = 2**17
+# A block stays in the cache through all scales, and is worth the calls from Python.
+BLOCK_SAMPLES = 2**19
 # A series this long is shared among the threads even if there are others to keep them busy.
 _LONG_SERIES = 2**21
 
@@ -49,6 +49,7 @@ class Statistic(ABC):
 
     shape: tuple[int, ...] = ()
     linked = False  # whether a series' channels are measured together
+    group = 1  # blocks hold a multiple of this many series
 
     @abstractmethod
     def reduce(self, block: Block, kernel: Kernel, runs: Ints, step: int) -> Floats:
@@ -63,7 +64,7 @@ class Statistic(ABC):
     def block_samples(self, plan: Plan) -> int:
         """Size the blocks so that one takes a fraction of a second, and Ctrl-C is heard."""
         cost = sum(kernel.cost(step) for _, kernel, step in plan.active)
-        return int(BLOCK_SAMPLES / max(1, cost / 1000))
+        return int(BLOCK_SAMPLES / max(1, cost / 250))
 
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
         """Return the totals and the numbers of segments, by track and scale."""
@@ -136,7 +137,7 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:
             if bar is not None:
                 bar.update(size(rows) / len(windows))
 
-    blocks, n_threads = panel.blocks(samples), count_threads(plan.n_jobs)
+    blocks, n_threads = panel.blocks(samples, statistic.group), count_threads(plan.n_jobs)
     long = _LONG_SERIES if len(blocks) >= 4 * n_threads else 2 * samples
     bar = _progress_bar(int(panel.offsets[-1])) if plan.verbose else None
     try:

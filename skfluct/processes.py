@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import fft, linalg, signal
+import scipy
+from scipy import fft, linalg
 
 from skfluct._checks import check_integer, check_real, make_generator
 from skfluct._exponents.families import fgn_autocovariance
@@ -277,8 +278,8 @@ class ARFIMA(_Process):
         variance = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2
         fractional = variance * np.cumprod(np.concatenate([[1], (k - 1 + d) / (k - d)]))
         both_sides = np.concatenate([fractional[memory:0:-1], fractional])
-        forward = signal.lfilter([1], [1, -a], both_sides)
-        return signal.lfilter([1], [1, -a], forward[::-1])[::-1][memory : memory + n]
+        forward = scipy.signal.lfilter([1], [1, -a], both_sides)
+        return scipy.signal.lfilter([1], [1, -a], forward[::-1])[::-1][memory : memory + n]
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,7 +2,7 @@
 
 from skfluct._compiled.jit import compiled
 from skfluct._compiled.lanes import WIDTH, fma, gather, load, splat, store, take
-from skfluct._compiled.profile import new_tile, write_out
+from skfluct._compiled.tiles import new_tile, write_out
 from skfluct._typing import Floats, Ints
 
 
@@ -41,4 +41,4 @@ def apply_weights(
             energy = fma(value, value, energy)
         if not whole:
             store(results, 0, energy)
-        write_out(results, rows if whole else 1, take(targets, job), out)
+        write_out(results, rows if whole else 1, take(targets, job), 0, out)

@@ -231,6 +231,14 @@ def gather4(e: _Emitter, array: Any, starts: Any, t: Any) -> Any:
 
 
 @_operation(types.none)
+def scatter(e: _Emitter, array: Any, starts: Any, t: Any, vector: Any) -> None:
+    """Write a vector to where `gather` would read it."""
+    for lane, start in enumerate(starts):
+        value = e.builder.extract_element(vector, _INT32(lane))
+        e.builder.store(value, e.pointer(array, t, 1, start), align=8)
+
+
+@_operation(types.none)
 def scatter4(e: _Emitter, array: Any, starts: Any, t: Any, vectors: Any) -> None:
     """Write four vectors to where `gather4` would read them."""
     rows = e.transpose(vectors)

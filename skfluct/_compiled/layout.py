@@ -55,11 +55,11 @@ def lay_runs(
 
 
 @compiled
-def plan_jobs(runs: Ints, places: Ints, step: int, size: int, largest: bool) -> tuple[Ints, Ints]:
+def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> tuple[Ints, Ints]:
     """Cover runs with jobs of `size` segments; return each job's start and place in the output.
 
-    Runs shorter than `size` are left out, and unless this is the `largest` size so are those that
-    a job of twice the size could take. A run's last job is moved back to end with it.
+    Only runs of at least `size` segments and fewer than `above` are taken. A run's last job is
+    moved back to end with it.
     """
     n_jobs = 0
     for k in range(len(runs)):
@@ -68,7 +68,7 @@ def plan_jobs(runs: Ints, places: Ints, step: int, size: int, largest: bool) -> 
     n_jobs = 0
     for k in range(len(runs)):
         count = runs[k, COUNT]
-        if count >= size and (largest or count < 2 * size):
+        if count >= size and count < above:
             for first in range(0, count, size):
                 first = min(first, count - size)
                 starts[n_jobs], targets[n_jobs] = runs[k, START] + first * step, places[k] + first

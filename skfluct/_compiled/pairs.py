@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skfluct._compiled.jit import compiled
+from skfluct._compiled.jit import compiled, inlined
 from skfluct._compiled.layout import COUNT, START
 from skfluct._typing import Floats, Ints
 
@@ -90,7 +90,7 @@ def _count(
         _deposit(counts, place, overlaps[node] * stride / h / k)
 
 
-@compiled
+@inlined
 def _deposit(counts: Floats, place: float, amount: float) -> None:
     row = int(place)  # toward zero, so that a rounding error at the first row is harmless
     counts[row] += amount * (row + 1 - place)

@@ -1,260 +1,126 @@
-"""Segments of the methods that fit or difference the profile: DFA, DMA, FA and Haar.
+"""The profile of eight jobs at a time, for the methods that fit or difference it.
 
-Each lane takes one *job*, a few consecutive segments. It first removes from the job's samples the
-trends to which the method is blind, and only then sums them. The profile therefore stays as small
-as the fluctuations, whatever the offset, the trend or the length of the series.
+A *job* is a few consecutive segments. From its samples the trends to which the method is blind are
+removed first, and only then are they summed. The profile therefore stays as small as the
+fluctuations, whatever the offset, the trend or the length of the series.
 
-Common arguments
-----------------
-width : a tuple as long as the tables have rows, so that the compiler knows that number.
-starts, targets : each job's first sample of non-zero weight, and its place in `out`.
-trend : orthonormal rows over the job's samples, to be removed from them.
-pivot : 1.0 if those rows include the constant, else 0.0.
-basis : orthonormal rows over one segment's profile, which begins with a zero.
+A sliding segment reads the profile at a few *marks*, such as its two ends. A short job's whole
+profile lies in the tile. A long one's would not fit the cache, so each mark has a buffer of its
+own there, which is refilled from the series chunk by chunk.
 """
+
+from typing import Any
 
 import numpy as np
 
-from skfluct._compiled.jit import compiled
+from skfluct._compiled.jit import compiled, inlined
 from skfluct._compiled.lanes import (
     WIDTH,
     Lanes,
-    add_bundles,
-    add_lower_product,
     add_scaled,
-    add_upper_product,
     fma,
     gather,
     gather4,
-    if_less,
     load,
     remainder,
-    scatter4,
     splat,
     squared_norm,
     store,
-    take,
     zero_bundle,
 )
+from skfluct._compiled.tiles import new_tile
 from skfluct._typing import Floats, Ints
 
 Bundle = tuple[Lanes, ...]
+Job = tuple[Any, Lanes, Bundle]  # each lane's start, first sample and fitted trend
 
+_RESIDENT = 12_000
+_CHUNK = 128
 _TREND_ROUNDING = 2e-14
 
 
 @compiled
-def new_tile(length: int) -> Floats:
-    """Allocate `length` vectors, aligned so that none straddles two cache lines."""
-    memory = np.empty((length + 1) * WIDTH)
-    skip = -(np.int64(memory.ctypes.data) >> 3) & (WIDTH - 1)
-    return memory[skip : skip + length * WIDTH]
+def lay_tile(n: int, marks: Ints) -> tuple[Floats, Ints, int]:
+    """Return a tile for jobs of n samples, where each mark's values begin, and how many fit."""
+    offsets = np.empty(len(marks), np.int64)
+    for j in range(len(marks)):  # a loop compiles much faster than an array expression
+        offsets[j] = (marks[j] if n <= _RESIDENT else j * (_CHUNK + 1)) * WIDTH
+    if n <= _RESIDENT:
+        return new_tile(n + 2), offsets, n + 1
+    return new_tile((len(marks) + 1) * (_CHUNK + 1)), offsets, _CHUNK
 
 
-@compiled
-def write_out(tile: Floats, count: int, targets: tuple[int, ...], out: Floats) -> None:
-    """Copy each lane of the tile's first `count` vectors to its own place in `out`."""
-    for k in range(0, count - 3, 4):
-        at = k * WIDTH
-        a, b = load(tile, at), load(tile, at + WIDTH)
-        scatter4(out, targets, k, (a, b, load(tile, at + 2 * WIDTH), load(tile, at + 3 * WIDTH)))
-    for k in range(count & ~3, count):
-        for lane in range(WIDTH):
-            out[targets[lane] + k] = tile[k * WIDTH + lane]
-
-
-@compiled
-def _build_profile(
-    width: tuple[int, ...],
-    data: Floats,
-    at: tuple[int, ...],
-    trend: Floats,
-    pivot: float,
-    basis: Floats,
-    tile: Floats,
-) -> tuple[Bundle, Lanes, Lanes]:
-    """Fill the tile with the profile.
-
-    Return the first segment's projections and Σy², and the Σy² that the rounding of the removed
-    trend could make alone. A profile that small has no digits to lose, so it raises no doubt.
-    """
-    n, points = trend.shape[1], basis.shape[1]
-    level = gather(data, at, 0) * splat(pivot)
-    fit = zero_bundle(width)
+@inlined
+def fit_trend(width: tuple[int, ...], data: Floats, at: Any, trend: Floats, pivot: float) -> Job:
+    n = trend.shape[1]
+    level, fit = gather(data, at, 0) * splat(pivot), zero_bundle(width)
     for t in range(0, n - 3, 4):
         a, b, c, d = gather4(data, at, t)
-        a, b, c, d = a - level, b - level, c - level, d - level
-        store(tile, (t + 1) * WIDTH, a)
-        store(tile, (t + 2) * WIDTH, b)
-        store(tile, (t + 3) * WIDTH, c)
-        store(tile, (t + 4) * WIDTH, d)
-        fit = add_scaled(add_scaled(fit, trend, t, a), trend, t + 1, b)
-        fit = add_scaled(add_scaled(fit, trend, t + 2, c), trend, t + 3, d)
+        fit = add_scaled(add_scaled(fit, trend, t, a - level), trend, t + 1, b - level)
+        fit = add_scaled(add_scaled(fit, trend, t + 2, c - level), trend, t + 3, d - level)
     for t in range(n & ~3, n):
-        a = gather(data, at, t) - level
-        store(tile, (t + 1) * WIDTH, a)
-        fit = add_scaled(fit, trend, t, a)
-
-    y, energy, projections = splat(0.0), splat(0.0), zero_bundle(width)
-    store(tile, 0, y)
-    for t in range(1, points):
-        y = y + remainder(load(tile, t * WIDTH), fit, trend, t - 1)
-        store(tile, t * WIDTH, y)
-        projections = add_scaled(projections, basis, t, y)
-        energy = fma(y, y, energy)
-    for t in range(points, n + 1):
-        y = y + remainder(load(tile, t * WIDTH), fit, trend, t - 1)
-        store(tile, t * WIDTH, y)
-    return projections, energy, squared_norm(fit) * splat((_TREND_ROUNDING * n) ** 2)
+        fit = add_scaled(fit, trend, t, gather(data, at, t) - level)
+    return at, level, fit
 
 
-@compiled
-def fit_residuals(
-    width: tuple[int, ...],
+@inlined
+def rounding_energy(job: Job, trend: Floats) -> Lanes:
+    """Return the Σy² that the rounding of the removed trend could make by itself."""
+    return squared_norm(job[2]) * splat((_TREND_ROUNDING * trend.shape[1]) ** 2)
+
+
+@inlined
+def first_segment(
+    data: Floats, job: Job, trend: Floats, basis: Floats, marks: Ints, last: int, tile: Floats
+) -> tuple[Bundle, Lanes]:
+    """Walk the profile up to point `last`, note it at the marks, and return its projections and Σy²."""
+    n = trend.shape[1]
+    chunk, scratch = (n, 0) if n <= _RESIDENT else (_CHUNK, len(marks) * (_CHUNK + 1) * WIDTH)
+    y, energy, projections = splat(0.0), splat(0.0), zero_bundle(job[2])
+    for first in range(0, last, chunk):
+        y = _extend(data, job, trend, first, chunk, y, tile, scratch)
+        for k in range(1, min(chunk, min(last, basis.shape[1] - 1) - first) + 1):
+            value = load(tile, scratch + k * WIDTH)
+            projections = add_scaled(projections, basis, first + k, value)
+            energy = fma(value, value, energy)
+        for j in range(len(marks) if scratch else 0):
+            if first <= marks[j] <= first + chunk:
+                value = load(tile, scratch + (marks[j] - first) * WIDTH)
+                store(tile, (j * (_CHUNK + 1) + _CHUNK) * WIDTH, value)
+    return projections, energy
+
+
+@inlined
+def refill(data: Floats, job: Job, trend: Floats, marks: Ints, moved: int, tile: Floats) -> None:
+    """Provide each mark's next chunk, which begins `moved` points past it."""
+    for j in range(len(marks) if trend.shape[1] > _RESIDENT else 0):
+        offset = j * (_CHUNK + 1) * WIDTH
+        y = load(tile, offset + _CHUNK * WIDTH)
+        _extend(data, job, trend, marks[j] + moved, _CHUNK, y, tile, offset)
+
+
+@inlined
+def _extend(
     data: Floats,
-    starts: Ints,
-    targets: Ints,
+    job: Job,
     trend: Floats,
-    pivot: float,
-    basis: Floats,
-    whole: bool,
-    out: Floats,
-) -> None:
-    """DFA, one segment per job: write its f², or with `whole` all of its residuals."""
-    points = basis.shape[1]
-    tile = new_tile(points)
-    for job in range(0, len(starts), WIDTH):
-        projections, _, _ = _build_profile(
-            width, data, take(starts, job), trend, pivot, basis, tile
-        )
-        energy = splat(0.0)
-        for t in range(points):
-            residual = remainder(load(tile, t * WIDTH), projections, basis, t)
-            store(tile, t * WIDTH, residual)
-            energy = fma(residual, residual, energy)
-        if not whole:
-            store(tile, 0, energy * splat(1 / points))
-        write_out(tile, points if whole else 1, take(targets, job), out)
-
-
-@compiled
-def _shift(projections: Bundle, shift: Floats, periodic: bool, old: Lanes, new: Lanes) -> Bundle:
-    """Move the segment on by one sample: add ``shift @ (*projections, old, new)``."""
-    m = len(projections)
-    change = add_scaled(add_scaled(zero_bundle(projections), shift, m, old), shift, m + 1, new)
-    change = add_lower_product(change, shift, projections)
-    if periodic:  # shifting a polynomial only adds lower ones
-        change = add_upper_product(change, shift, projections)
-    return add_bundles(projections, change)
-
-
-@compiled
-def slide_fit(
-    width: tuple[int, ...],
-    data: Floats,
-    starts: Ints,
-    targets: Ints,
-    trend: Floats,
-    pivot: float,
-    basis: Floats,
-    shift: Floats,
-    periodic: bool,
-    step: int,
-    doubt: float,
-    out: Floats,
-) -> None:
-    """DFA, several segments per job: write each f², or NaN if it is under `doubt` times the
-    largest Σy² so far, which sets the size of the rounding errors."""
-    points, moves = basis.shape[1], trend.shape[1] + 1 - basis.shape[1]
-    tile = new_tile(points + moves + 1)
-    store(tile, (points + moves) * WIDTH, splat(0.0))
-    for job in range(0, len(starts), WIDTH):
-        at = take(starts, job)
-        projections, energy, floor = _build_profile(width, data, at, trend, pivot, basis, tile)
-        peak, due, count = energy, 0, 0
-        for t in range(moves + 1):
-            old, new = load(tile, t * WIDTH), load(tile, (t + points) * WIDTH)
-            if t == due:  # results overwrite the part of the profile that has been left behind
-                residual = energy - squared_norm(projections)
-                f2 = _vouch(residual * splat(1 / points), residual, peak, floor, doubt)
-                store(tile, count * WIDTH, f2)
-                due, count = due + step, count + 1
-            projections = _shift(projections, shift, periodic, old, new)
-            energy = fma(new - old, new + old, energy)
-            peak = if_less(peak, energy, energy, peak)
-        write_out(tile, count, take(targets, job), out)
-
-
-@compiled
-def slide_point(
-    width: tuple[int, ...],
-    data: Floats,
-    starts: Ints,
-    targets: Ints,
-    trend: Floats,
-    pivot: float,
-    basis: Floats,
-    shift: Floats,
-    point: int,
-    step: int,
-    doubt: float,
-    out: Floats,
-) -> None:
-    """DMA: write each segment's residual at `point`, or NaN if its square is under `doubt` times
-    the job's Σy² so far."""
-    points, moves = basis.shape[1], trend.shape[1] + 1 - basis.shape[1]
-    tile = new_tile(points + moves + 1)
-    store(tile, (points + moves) * WIDTH, splat(0.0))
-    readout = basis[:, point : point + 1].copy()
-    for job in range(0, len(starts), WIDTH):
-        projections, peak, floor = _build_profile(
-            width, data, take(starts, job), trend, pivot, basis, tile
-        )
-        due, count = 0, 0
-        for t in range(moves + 1):
-            old, new = load(tile, t * WIDTH), load(tile, (t + points) * WIDTH)
-            if t == due:
-                residual = remainder(load(tile, (t + point) * WIDTH), projections, readout, 0)
-                if doubt > 0:
-                    residual = _vouch(residual, residual * residual, peak, floor, doubt)
-                store(tile, count * WIDTH, residual)
-                due, count = due + step, count + 1
-            projections = _shift(projections, shift, False, old, new)
-            if doubt > 0:
-                peak = fma(new, new, peak)
-        write_out(tile, count, take(targets, job), out)
-
-
-@compiled
-def slide_taps(
-    width: tuple[int, ...],
-    data: Floats,
-    starts: Ints,
-    targets: Ints,
-    trend: Floats,
-    pivot: float,
-    taps: Floats,
-    spacing: int,
-    step: int,
-    doubt: float,
-    out: Floats,
-) -> None:
-    """FA and Haar: write each segment's Σ taps[k]·y(k·spacing), or NaN as in `slide_point`."""
-    count = (trend.shape[1] - (len(taps) - 1) * spacing) // step + 1
-    tile = new_tile(trend.shape[1] + 1)
-    for job in range(0, len(starts), WIDTH):
-        # With `trend` as the basis, Σy² is that of the whole job. The projections are not used.
-        _, energy, floor = _build_profile(width, data, take(starts, job), trend, pivot, trend, tile)
-        for segment in range(count):
-            value = splat(0.0)
-            for k in range(len(taps)):
-                y = load(tile, (segment * step + k * spacing) * WIDTH)
-                value = fma(splat(taps[k]), y, value)
-            store(tile, segment * WIDTH, _vouch(value, value * value, energy, floor, doubt))
-        write_out(tile, count, take(targets, job), out)
-
-
-@compiled
-def _vouch(value: Lanes, square: Lanes, energy: Lanes, floor: Lanes, doubt: float) -> Lanes:
-    limit = if_less(floor, energy, energy * splat(doubt), splat(-np.inf))
-    return if_less(square, limit, splat(np.nan), value)
+    first: int,
+    count: int,
+    y: Lanes,
+    tile: Floats,
+    offset: int,
+) -> Lanes:
+    """Store y, the profile at point `first`, and up to `count` further points; return the last."""
+    at, level, fit = job
+    stop = min(first + count, trend.shape[1])
+    offset -= first * WIDTH
+    store(tile, offset + first * WIDTH, y)
+    for t in range(first, stop - 3, 4):
+        samples = gather4(data, at, t)
+        for k in range(4):
+            y = y + remainder(samples[k] - level, fit, trend, t + k)
+            store(tile, offset + (t + k + 1) * WIDTH, y)
+    for t in range(stop - (stop - first & 3), stop):
+        y = y + remainder(gather(data, at, t) - level, fit, trend, t)
+        store(tile, offset + (t + 1) * WIDTH, y)
+    return y

@@ -1,13 +1,16 @@
-"""Σ f²_ν of DFA up to order 3 in one pass per scale, with no tables and no stores.
+"""Σ f²_ν of DFA up to order 3, in one pass per scale and with no tables.
 
 The residual sum of squares is Σy² less the squared projections of the profile y on the discrete
 Chebyshev polynomials, and those follow from repeated running sums of y. The subtraction cancels
 under a strong trend, so sums that have lost too many digits come back as NaN.
+
+Both entry points return the sums and the numbers of segments, by track and scale. Their argument
+`terms` holds order + 1 ones: a tuple's length is known at compile time.
 """
 
 import numpy as np
 
-from skfluct._compiled.jit import compiled
+from skfluct._compiled.jit import compiled, inlined
 from skfluct._compiled.lanes import (
     WIDTH,
     Lanes,
@@ -15,11 +18,15 @@ from skfluct._compiled.lanes import (
     gather4,
     if_less,
     lane_numbers,
+    load,
     progression,
     splat,
+    store,
+    take,
     total,
 )
 from skfluct._compiled.layout import COUNT, START, TRACK, lay_runs
+from skfluct._compiled.tiles import new_tile
 from skfluct._typing import Floats, Ints
 
 MAX_ORDER = 3
@@ -30,9 +37,18 @@ _LOCAL_PIVOT = 128
 # Rounding error of the projections, by order, over the relative error of 1e-9 that is accepted.
 _DOUBT = (1e-7, 3e-7, 13e-7, 63e-7)
 
+Sums = tuple[Lanes, ...]  # y, Σy², and y summed once to four times
 
-@compiled
-def _advance(sums: tuple[Lanes, ...], x: Lanes, pivot: Lanes, one: Lanes) -> tuple[Lanes, ...]:
+
+@inlined
+def _begin(x: Lanes, pivot: Lanes) -> Sums:
+    """Start from a segment's second sample. Its first moves the whole profile, and so drops out."""
+    y = x + pivot
+    return y, y * y, y, y, y, y
+
+
+@inlined
+def _advance(sums: Sums, x: Lanes, pivot: Lanes, one: Lanes) -> Sums:
     # Multiplying by a 1 that the compiler cannot see moves additions to the idle FMA units.
     y, energy, s0, s1, s2, s3 = sums
     y = y + fma(x, one, pivot)
@@ -42,8 +58,28 @@ def _advance(sums: tuple[Lanes, ...], x: Lanes, pivot: Lanes, one: Lanes) -> tup
     return y, fma(y, y, energy), s0, s1, s2, s3 + s2
 
 
+@inlined
+def _residual(sums: Sums, n: float, terms: tuple[float, ...]) -> Lanes:
+    _, energy, s0, s1, s2, s3 = sums
+    residual = fma(s0 * splat(-1 / n), s0, energy)
+    norm = n * (n * n - 1) / 12
+    if len(terms) > 1:
+        p = fma(s0, splat(-(n + 1) / 2), s1)
+        residual = fma(p * splat(-1 / norm), p, residual)
+    norm *= (n * n - 4) / 15
+    if len(terms) > 2:
+        p = fma(fma(s0, splat(-(n + 1) / 6), s1), splat(-(n + 2)), s2 + s2)
+        residual = fma(p * splat(-1 / norm), p, residual)
+    norm *= (n * n - 9) * 9 / 140
+    if len(terms) > 3:
+        p = fma(fma(s0, splat(-(n + 1) / 12), s1), splat(-(n + 2) / 5), s2)
+        p = fma(p, splat(-3 * (n + 3)), s3 * splat(6.0))
+        residual = fma(p * splat(-1 / norm), p, residual)
+    return residual
+
+
 @compiled
-def quick_sums(
+def sums_by_segment(
     data: Floats,
     bounds: Ints,
     stretches: Ints,
@@ -53,20 +89,13 @@ def quick_sums(
     steps: Ints,
     window: tuple[int, int, bool],
 ) -> tuple[Floats, Ints]:
-    """Return Σ f²_ν and the number of segments, by track and scale.
-
-    `terms` holds order + 1 ones: a tuple's length is known at compile time.
-    """
+    """Each lane takes a segment of the same track."""
     sums = np.zeros((len(means), len(scales)))
     counts = np.zeros((len(means), len(scales)), np.int64)
     order, zero, one = len(terms) - 1, splat(0.0), splat(terms[0])
     for column in range(len(scales)):
         s, step = scales[column], steps[column]
-        n = float(s)
-        norm1 = n * (n * n - 1) / 12
-        norm2 = norm1 * (n * n - 4) / 15
-        norm3 = norm2 * (n * n - 9) * 9 / 140
-        doubt = _DOUBT[order] * np.sqrt(n)
+        doubt = _DOUBT[order] * np.sqrt(s)
         runs = lay_runs(stretches, bounds, s, step, WIDTH, window)
         for run in range(len(runs)):
             track, start, count = runs[run, TRACK], runs[run, START], runs[run, COUNT]
@@ -76,12 +105,9 @@ def quick_sums(
             for done in range(0, count, WIDTH):
                 first = max(0, min(done, count - WIDTH))
                 origin = start + first * step
-                # The first sample only moves the whole profile, which the fit absorbs.
                 _, b, c, d = gather4(data, at, origin)
                 pivot = zero - b if order > 0 and s <= _LOCAL_PIVOT else level
-                y = b + pivot
-                state = _advance((y, y * y, y, y, y, y), c, pivot, one)
-                state = _advance(state, d, pivot, one)
+                state = _advance(_advance(_begin(b, pivot), c, pivot, one), d, pivot, one)
                 for t in range(origin + 4, origin + s - 3, 4):
                     a, b, c, d = gather4(data, at, t)
                     state = _advance(_advance(state, a, pivot, one), b, pivot, one)
@@ -93,26 +119,82 @@ def quick_sums(
                     if s & 3 > 1:
                         state = _advance(state, c, pivot, one)
                     state = _advance(state, d, pivot, one)
-
-                _, energy, s0, s1, s2, s3 = state
-                residual = fma(s0 * splat(-1 / n), s0, energy)
-                if order > 0:
-                    p = fma(s0, splat(-(n + 1) / 2), s1)
-                    residual = fma(p * splat(-1 / norm1), p, residual)
-                if order > 1:
-                    p = fma(fma(s0, splat(-(n + 1) / 6), s1), splat(-(n + 2)), s2 + s2)
-                    residual = fma(p * splat(-1 / norm2), p, residual)
-                if order > 2:
-                    p = fma(fma(s0, splat(-(n + 1) / 12), s1), splat(-(n + 2) / 5), s2)
-                    p = fma(p, splat(-3 * (n + 3)), s3 * splat(6.0))
-                    residual = fma(p * splat(-1 / norm3), p, residual)
+                residual = _residual(state, float(s), terms)
                 if count - done < WIDTH:  # some lanes repeat a segment
                     lanes = lane_numbers() + splat(float(first))
                     residual = if_less(lanes, splat(float(done)), zero, residual)
                     residual = if_less(lanes, splat(float(count)), residual, zero)
-                residuals = residuals + residual
-                energies = energies + energy
+                residuals, energies = residuals + residual, energies + state[1]
             result = total(residuals)
-            sums[track, column] += result / n if result >= doubt * total(energies) else np.nan
+            sums[track, column] += result / s if result >= doubt * total(energies) else np.nan
             counts[track, column] += count
+    return sums, counts
+
+
+@compiled
+def sums_by_track(
+    data: Floats,
+    bounds: Ints,
+    means: Floats,
+    by_length: Ints,
+    terms: tuple[float, ...],
+    scales: Ints,
+    steps: Ints,
+) -> tuple[Floats, Ints]:
+    """Each lane takes a track, without gaps. `by_length` lists the tracks from the shortest up.
+
+    The tracks are interleaved once for all scales, which about halves the work.
+    """
+    sums = np.zeros((len(means), len(scales)))
+    counts = np.zeros((len(means), len(scales)), np.int64)
+    order, zero, one = len(terms) - 1, splat(0.0), splat(terms[0])
+    tile, scratch = new_tile(bounds[by_length[-1] + 1] - bounds[by_length[-1]]), new_tile(2)
+    starts = np.empty(WIDTH, np.int64)
+    for group in range(0, len(by_length), WIDTH):
+        tracks = by_length[group : group + WIDTH]
+        for lane in range(WIDTH):
+            track = tracks[min(lane, len(tracks) - 1)]
+            starts[lane] = bounds[track]
+            scratch[lane], scratch[WIDTH + lane] = bounds[track + 1] - bounds[track], -means[track]
+        lengths, level = load(scratch, 0), load(scratch, WIDTH) if order > 0 else zero
+        shortest, longest, at = int(scratch[0]), int(scratch[WIDTH - 1]), take(starts, 0)
+        for t in range(0, shortest - 3, 4):
+            samples = gather4(data, at, t)
+            for k in range(4):
+                store(tile, (t + k) * WIDTH, samples[k])
+        for lane in range(len(tracks)):
+            for t in range(shortest & ~3, int(scratch[lane])):
+                tile[t * WIDTH + lane] = data[starts[lane] + t]
+
+        for column in range(len(scales)):
+            s, step = scales[column], steps[column]
+            local = order > 0 and s <= _LOCAL_PIVOT
+            residuals, energies, found = zero, zero, zero
+            # Two segments at a time, so that one's additions fill the other's waits.
+            for start in range(0, longest - s + 1, 2 * step):
+                other = min(start + step, longest - s)
+                a, b = load(tile, (start + 1) * WIDTH), load(tile, (other + 1) * WIDTH)
+                p, q = (zero - a, zero - b) if local else (level, level)
+                first, second = _begin(a, p), _begin(b, q)
+                for t in range(2, s):
+                    first = _advance(first, load(tile, (start + t) * WIDTH), p, one)
+                    second = _advance(second, load(tile, (other + t) * WIDTH), q, one)
+                for state, stop in (first, start + s), (second, start + step + s):
+                    residual, energy, counted = _residual(state, float(s), terms), state[1], one
+                    if stop > shortest:  # past the end of some tracks
+                        end = splat(float(stop))
+                        residual = if_less(lengths, end, zero, residual)
+                        energy = if_less(lengths, end, zero, energy)
+                        counted = if_less(lengths, end, zero, one)
+                    residuals, energies, found = (
+                        residuals + residual,
+                        energies + energy,
+                        found + counted,
+                    )
+            limit = energies * splat(_DOUBT[order] * np.sqrt(s))
+            store(scratch, 0, if_less(residuals, limit, splat(np.nan), residuals * splat(1 / s)))
+            store(scratch, WIDTH, found)
+            for lane in range(len(tracks)):
+                sums[tracks[lane], column] = scratch[lane]
+                counts[tracks[lane], column] = scratch[WIDTH + lane]
     return sums, counts

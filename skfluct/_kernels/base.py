@@ -11,7 +11,7 @@ from scipy import fft
 from skfluct._block import Block
 from skfluct._compiled.explicit import apply_weights
 from skfluct._compiled.lanes import WIDTH
-from skfluct._compiled.layout import COUNT, plan_jobs
+from skfluct._compiled.layout import COUNT, WHOLE, plan_jobs
 from skfluct._typing import Floats, Ints
 
 
@@ -96,7 +96,7 @@ class ExplicitKernel(Kernel):
         return self._apply(block, runs, step, whole=False)
 
     def _apply(self, block: Block, runs: Ints, step: int, whole: bool) -> Floats:
-        starts, targets = plan_jobs(runs, places_of(runs), step, 1, True)
+        starts, targets = plan_jobs(runs, places_of(runs), step, 1, WHOLE)
         size = self.rows if whole else 1
         out = np.empty(len(starts) * size)
         pivot = float(self.zero_sum)

@@ -1,7 +1,7 @@
 """Orthonormal bases of the trends that are fitted, built without the ill-conditioned moments."""
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from skfluct._typing import Floats
 
@@ -29,7 +29,9 @@ def shift_matrix(basis: Floats) -> Floats:
 def _polynomials(n: int, terms: int) -> Floats:
     basis = np.empty((terms, n))
     basis[:1] = n**-0.5
-    t = np.arange(n) - (n - 1) / 2
+    if terms < 2:
+        return basis
+    t = np.arange((1 - n) / 2, n / 2)
     previous = 0.0
     for k in range(1, terms):
         row = t * basis[k - 1]
@@ -59,7 +61,7 @@ def _add_sinusoids(basis: Floats, period: float) -> Floats:
         candidates = np.exp(sign * 1j * phase)[None]
         if len(space):
             root = np.exp(sign * 2j * np.pi / period)
-            filtered = lfilter([1], [1, -root], space)
+            filtered = scipy.signal.lfilter([1], [1, -root], space)
             candidates = np.vstack([candidates, filtered])
         sizes = np.linalg.norm(candidates, axis=1)
         sizes[0] /= 100  # prefer the sinusoid itself, which no recursion has rounded

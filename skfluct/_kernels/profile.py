@@ -3,13 +3,14 @@
 import itertools
 import math
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 
 from skfluct._block import Block
 from skfluct._compiled.lanes import WIDTH
-from skfluct._compiled.layout import COUNT, plan_jobs
-from skfluct._compiled.profile import fit_residuals, slide_fit, slide_point, slide_taps
+from skfluct._compiled.layout import COUNT, WHOLE, plan_jobs
+from skfluct._compiled.residuals import fit_residuals, slide_fit, slide_point, slide_taps
 from skfluct._kernels.base import Kernel, autocorrelation, places_of
 from skfluct._kernels.basis import orthonormal_basis, shift_matrix
 from skfluct._memo import recall
@@ -57,7 +58,7 @@ class ProfileKernel(Kernel):
         """Call the compiled loop."""
 
     def _job_size(self, step: int) -> int:
-        """Choose how many segments to slide over before starting afresh: a power of two.
+        """Choose how many segments to slide over before starting afresh.
 
         Sliding extrapolates the fit, so its errors grow like a Chebyshev polynomial outside its
         interval. The reach keeps that growth under about a thousand, and the tile in the cache.
@@ -65,43 +66,42 @@ class ProfileKernel(Kernel):
         if self.span <= 3 * step:
             return 1
         reach = min(8.0, (math.cosh(8 / max(1, self.n_fitted - 1)) - 1) / 2) * self.span
-        reach = min(reach, max(2048, 1.5 * self.span))
-        return 1 << (int(reach / step) + 1).bit_length() - 1
+        reach = min(reach, max(2048, self.span))
+        size = int(reach / step) + 1
+        # Lanes that lie a power of two apart would compete for the same few lines of the cache.
+        return size if size < 24 else size - (size - 8) % 16
 
     def _evaluate(self, block: Block, runs: Ints, step: int, doubt: float) -> Floats:
         out = np.empty(runs[:, COUNT].sum())
-        places, size = places_of(runs), self._job_size(step)
+        places, largest = places_of(runs), self._job_size(step)
         for attempt in itertools.count():
-            if not len(runs):
-                break
             if self.rows == 1 and attempt == 2:  # one row may well give a true zero
                 doubt = 0.0
-            counts = runs[:, COUNT]
-            size = min(size, 1 << int(counts.max()).bit_length() - 1)
-            for part in (size >> halvings for halvings in range(size.bit_length())):
-                jobs = self._plan(block, runs, places, step, part, part == size)
-                if jobs:
-                    self._run(jobs, part, step, doubt if part > 1 else 0.0, out)
-                if part <= counts.min():
-                    break
-            if size == 1 or not doubt:
+            # A run is covered by the largest jobs that fit it, out of sizes that halve.
+            fewest, most = runs[:, COUNT].min(initial=WHOLE), runs[:, COUNT].max(initial=0)
+            size, above = largest, WHOLE
+            while above > fewest:
+                if size <= most and (jobs := self._plan(block, runs, places, step, size, above)):
+                    self._run(jobs, size, step, doubt if size > 1 else 0.0, out)
+                size, above = size // 2, size
+            if largest == 1 or not doubt or not np.isnan(out.sum()):
                 break
             # Doubtful segments go again in shorter jobs, which leave out what swamped them.
             runs, places = _doubtful_runs(out, runs, places, step)
-            size //= 2
+            largest //= 2
         return out
 
     def _plan(
-        self, block: Block, runs: Ints, places: Ints, step: int, size: int, largest: bool
+        self, block: Block, runs: Ints, places: Ints, step: int, size: int, above: int
     ) -> Jobs | None:
-        starts, targets = plan_jobs(runs, places, step, size, largest)
+        starts, targets = plan_jobs(runs, places, step, size, above)
         if not len(starts):
             return None
         trend = self._table(self.span - self.skip + (size - 1) * step, self.blind)
         width = (0,) * len(trend)
         return width, block.data, starts + self.skip, targets, trend, float(self.zero_sum)
 
-    @property
+    @cached_property
     def _width(self) -> int:
         needed = max(self.blind, self.terms) + 2 * len(self.periods)
         return next(width for width in _WIDTHS if width >= needed)
@@ -151,12 +151,11 @@ class FitKernel(ProfileKernel):
         return _tail_sums(ramp - basis @ ramp @ basis) / self.span
 
     def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        # Rounding can leave a sliding result just below zero where the profile is all rounding.
-        return np.abs(self._evaluate(block, runs, step, _FIT_DOUBT))
+        return self._evaluate(block, runs, step, _FIT_DOUBT)
 
     def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
         out = np.empty((runs[:, COUNT].sum(), self.span))
-        if jobs := self._plan(block, runs, places_of(runs), step, 1, True):
+        if jobs := self._plan(block, runs, places_of(runs), step, 1, WHOLE):
             width, data, starts, targets, trend, pivot = jobs
             targets, flat = targets * self.span, out.reshape(-1)
             fit_residuals(width, data, starts, targets, trend, pivot, self._basis(), True, flat)
@@ -216,7 +215,8 @@ class BlockKernel(ProfileKernel):
 
     def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
         taps = -np.diff(self.heights, prepend=0, append=0)
-        slide_taps(*jobs, taps, self.span // len(self.heights), step, doubt, out)
+        marks = np.arange(len(taps)) * (self.span // len(self.heights))
+        slide_taps(*jobs, taps, marks, step, doubt, out)
 
 
 def _tail_sums(values: Floats) -> Floats:
