@@ -99,7 +99,7 @@ class _QuickPower(_Power):
         if self.by_track:
             return max(samples, WIDTH * self.longest)
         # By segment, every scale reads the block again, so it has to fit the level-2 cache.
-        return samples if self.slow else samples // 4
+        return samples if self.slow else samples // 8
 
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
         if self.by_track and window == (0, WHOLE, False) and block.unbroken:

@@ -10,9 +10,11 @@ Mapper = Callable[..., Iterator]
 
 
 def count_threads(n_jobs: int | None) -> int:
-    """Give n_jobs its meaning in joblib, where a backend may report a whole cluster's cores."""
-    count = effective_n_jobs(n_jobs)
-    return count if count == 1 or count == n_jobs else min(count, cpu_count())
+    """Give n_jobs the meaning that it has for joblib's threads."""
+    if n_jobs is not None:
+        return int(n_jobs) if n_jobs > 0 else max(1, cpu_count() + 1 + n_jobs)
+    configured = effective_n_jobs(None)  # a backend may report a whole cluster's cores
+    return 1 if configured == 1 else min(configured, cpu_count())
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from skfluct._parallel import Mapper, count_threads, thread_map
 from skfluct._typing import Bools, Floats, Ints
 
 # A block stays in the cache through all scales, and is worth the calls from Python.
-BLOCK_SAMPLES = 2**19
+BLOCK_SAMPLES = 2**20
 # A series this long is shared among the threads even if there are others to keep them busy.
 _LONG_SERIES = 2**21
 
@@ -64,7 +64,7 @@ class Statistic(ABC):
     def block_samples(self, plan: Plan) -> int:
         """Size the blocks so that one takes a fraction of a second, and Ctrl-C is heard."""
         cost = sum(kernel.cost(step) for _, kernel, step in plan.active)
-        return int(BLOCK_SAMPLES / max(1, cost / 250))
+        return int(BLOCK_SAMPLES / max(1, cost / 125))
 
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
         """Return the totals and the numbers of segments, by track and scale."""

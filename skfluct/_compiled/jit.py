@@ -36,4 +36,4 @@ def inlined(function: Function) -> Function:
     arrays. In an inner loop that costs more than the arithmetic.
     """
     options = {"forceinline": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, register_jitable(**options)(function))
+    return register_jitable(**options)(function)

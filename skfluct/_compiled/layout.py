@@ -59,7 +59,8 @@ def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> tup
     """Cover runs with jobs of `size` segments; return each job's start and place in the output.
 
     Only runs of at least `size` segments and fewer than `above` are taken. A run's last job is
-    moved back to end with it.
+    moved back to end with it, and is listed first. The job that it overlaps then always writes
+    later, in whichever lanes they fall, so the last digits do not depend on the batch.
     """
     n_jobs = 0
     for k in range(len(runs)):
@@ -69,7 +70,7 @@ def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> tup
     for k in range(len(runs)):
         count = runs[k, COUNT]
         if count >= size and count < above:
-            for first in range(0, count, size):
+            for first in range((count - 1) // size * size, -1, -size):
                 first = min(first, count - size)
                 starts[n_jobs], targets[n_jobs] = runs[k, START] + first * step, places[k] + first
                 n_jobs += 1

@@ -73,7 +73,7 @@ def rounding_energy(job: Job, trend: Floats) -> Lanes:
 def first_segment(
     data: Floats, job: Job, trend: Floats, basis: Floats, marks: Ints, last: int, tile: Floats
 ) -> tuple[Bundle, Lanes]:
-    """Walk the profile up to point `last`, note it at the marks, and return its projections and Σy²."""
+    """Walk the profile to point `last`, noting it at the marks; return its projections and Σy²."""
     n = trend.shape[1]
     chunk, scratch = (n, 0) if n <= _RESIDENT else (_CHUNK, len(marks) * (_CHUNK + 1) * WIDTH)
     y, energy, projections = splat(0.0), splat(0.0), zero_bundle(job[2])

@@ -207,6 +207,6 @@ def _shift(projections: Bundle, shift: Floats, periodic: bool, old: Lanes, new: 
 
 @inlined
 def _vouch(value: Lanes, square: Lanes, energy: Lanes, floor: Lanes, doubt: float) -> Lanes:
-    """Return the value, or NaN if it is in doubt. A profile under the floor has no digits to lose."""
+    """Return the value, or NaN if it is in doubt. Under the floor there are no digits to lose."""
     limit = if_less(floor, energy, energy * splat(doubt), splat(-np.inf))
     return if_less(square, limit, splat(np.nan), value)

@@ -88,8 +88,10 @@ def fit_model(
             ridge = _ridge(covariance, model.covariance.ridge)
             factors = factorize(covariance + ridge, _MIN_INNOVATION)
             for _ in range(_STEPS):
-                mean, moved = (model.curve(a) + errors.bias(a) for a in (alpha, alpha + 1e-4))
-                residual, slope = whiten(factors, y - mean), whiten(factors, (moved - mean) / 1e-4)
+                mean = model.curve(alpha) + errors.bias(alpha)
+                drift = (errors.bias(alpha + 0.005) - errors.bias(alpha - 0.005)) / 0.01
+                residual = whiten(factors, y - mean)
+                slope = whiten(factors, model.curve(alpha, 1) + drift)
                 information, score = (slope * slope).sum(axis=1), (slope * residual).sum(axis=1)
                 alpha = np.clip(alpha + score / information, *model.bounds)
         chi2 = np.maximum(0, (residual * residual).sum(axis=1) - score**2 / information)

@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+from cases import TYPICAL, naive_residuals, noise
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+
+from skfluct import DFA, DMA, CrossCorrelation, FluctuationWarning, Wavelet
+from skfluct.processes import FGN
+
+
+def mixed(n=500):
+    return np.array([[1, 0, 0], [-0.7, 1, 0], [0.3, 0.5, 1]]) @ noise(3, n) + 2
+
+
+@pytest.mark.parametrize("options", [{}, {"overlap": 0.9, "both_ends": True}], ids=str)
+@pytest.mark.parametrize("method", TYPICAL, ids=repr)
+def test_rho_and_its_partial_version_follow_their_definitions(method, options):
+    x, method = mixed(), clone(method).set_params(n_scales=3, **options)
+    estimator = CrossCorrelation(method, output="matrices")
+    rho = estimator.fit_transform([x, mixed(700)])[0]
+    partial = clone(estimator).set_params(partial=True).fit_transform([x, mixed(700)])[0]
+    for k, s in enumerate(estimator.scales_):
+        r = np.array([naive_residuals(method, channel, s).ravel() for channel in x])
+        r /= np.linalg.norm(r, axis=1, keepdims=True)
+        assert_allclose(rho[k], r @ r.T, atol=1e-10)
+        a, b = r[:2] - np.outer(r[:2] @ r[2], r[2])
+        assert partial[k, 0, 1] == pytest.approx(a @ b / np.sqrt((a @ a) * (b @ b)))
+
+
+@pytest.mark.parametrize("method", [DFA(3), DMA(2), Wavelet(3)], ids=repr)
+def test_mixing_coefficient_is_recovered_under_trends(method):
+    (x, y), t = FGN(0.8).sample(2, 100_000, random_state=0), np.linspace(0, 1, 100_000)
+    X = [[x + 1e5 * t**2, -0.6 * x + 0.8 * y + 1e5 * t]]
+    rho = CrossCorrelation(clone(method).set_params(max_scale=100)).fit_transform(X)
+    assert_allclose(rho, -0.6, atol=0.05)
+
+
+def test_features_are_the_upper_triangle_with_the_channels_names():
+    table = pd.DataFrame([list(mixed())], columns=["Fz", "Cz", "Pz"])
+    estimator = CrossCorrelation(DFA(scales=[8, 16]))
+    matrices = clone(estimator).set_params(output="matrices").fit_transform(table)
+    features = estimator.set_output(transform="pandas").fit_transform(table)
+    assert list(features)[:3] == ["Fz__Cz__rho_8", "Fz__Cz__rho_16", "Fz__Pz__rho_8"]
+    assert features.loc[0, "Cz__Pz__rho_16"] == matrices[0, 1, 1, 2]
+
+
+@pytest.mark.parametrize("policy", ["omit", "segments"])
+def test_a_gap_in_one_channel_is_a_gap_in_all(policy):
+    one, every = mixed(), mixed()
+    one[0, 50:60] = one[2, 300] = every[:, 50:60] = every[:, 300] = np.nan
+    estimator = CrossCorrelation(DFA(nan_policy=policy))
+    assert_array_equal(estimator.fit_transform([one]), estimator.fit_transform([every]))
+    if policy == "omit":
+        assert_allclose(
+            estimator.transform([one]), estimator.transform([one[:, ~np.isnan(every[0])]])
+        )
+
+
+def test_long_series_and_threads():
+    x = mixed(800_000)
+    rho = CrossCorrelation(DFA(scales=[16, 50_000], n_jobs=2)).fit_transform([x[:2]])[0]
+    f2 = DFA(scales=[16, 50_000], features="f2").fit_transform([x[0], x[1], x[0] + x[1]])
+    assert_allclose(rho, (f2[2] - f2[0] - f2[1]) / 2 / np.sqrt(f2[0] * f2[1]), rtol=1e-9)
+
+
+def test_a_flat_channel_spoils_only_its_own_pairs():
+    x = mixed()
+    x[2] = 0.1
+    with pytest.warns(FluctuationWarning, match="zero up to rounding"):
+        rho = CrossCorrelation(DFA(scales=[8])).fit_transform([x])
+    assert np.isnan(rho[0]).tolist() == [False, True, True]
+
+
+def test_partial_correlation_of_an_average_reference_is_nan():
+    x = mixed()
+    with pytest.warns(FluctuationWarning, match="row 1: .*combination of the others"):
+        rho = CrossCorrelation(partial=True).fit_transform([x, x - x.mean(axis=0)])
+    assert np.isfinite(rho[0]).all()
+    assert np.isnan(rho[1]).all()
+
+
+@pytest.mark.parametrize(
+    ("X", "message"),
+    [(noise(3, 100), "two channels"), (pd.DataFrame([[noise(90), noise(80)]]), "differ in length")],
+)
+def test_refusals(X, message):
+    with pytest.raises(ValueError, match=message):
+        CrossCorrelation().fit(X)

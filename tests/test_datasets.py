@@ -1,0 +1,239 @@
+import hashlib
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from skfluct.datasets import _gait, fetch_gait, load_recordings, make_heartbeats
+from skfluct.preprocessing import IntervalCleaner
+
+RR = [0.812, 1.05, 0.79]
+GAP = [0.812, np.nan, 0.79]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, column=None):
+        (tmp_path / "rest").mkdir(exist_ok=True)
+        (tmp_path / "rest" / "a.TXT").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return load_recordings(tmp_path, column).data[0]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "expected"),
+    [
+        ("0.812\n1.05\n0.79", None, RR),
+        ("0,812\r\n1,05\r\n0,79\r\n\r\n", 0, RR),
+        ("0.812\r1.05\r0.79\r", None, RR),
+        ("\n  0.812 \n\n\t1.05\n7.9E-1\t\n", None, RR),
+        ("RR interval (s)\n0.812\n1.05\n0.79\n", "rr  Interval (s)", RR),
+        ("Subject 12, 2024-01-05\n\nRR\n0,812\n1,05\n0,79\n", None, RR),
+        ("# 128 Hz\n0.812\n# pause\n1.05\n0.79\n% end\n", None, RR),
+        ("0.812;\n1.05;\n0.79;\n;\n", None, RR),
+        ('"RR"\n"0,812"\n"1,05"\n"0,79"\n', None, RR),
+        ("t, RR \n1, 0.812\n2, 1.05\n3, 0.79\n", "rr", RR),
+        ('t,rr\n1,"0,812"\n2,"1,05"\n3,"0,79"\n', "rr", RR),
+        ("sep=;\nTitle;\n;\nt;rr\ns;s\n1,5;0,812\n2,5;1,05\n3,5;0,79\n", "rr", RR),
+        ("1,5\t0,812\n2,5\t1,05\n3,5\t0,79\n", 1, RR),
+        ("1,5 0,812\n2,5 1,05\n3,5 0,79\n", 1, RR),
+        ("# t rr\n  1   0.812\n 12   1.05\n123   0.79\n", "RR", RR),
+        ("Time (s)   RR (s)\n1 0.812\n2 1.05\n3 0.79\n", "rr (s)", RR),
+        (
+            "time,rr,kind\n2024-01-05 10:00:01,0.812,N\n"
+            "2024-01-05 10:00:02,1.05,V\n2024-01-05 10:00:03,0.79,N\n",
+            "rr",
+            RR,
+        ),
+        ("rr\tnote\n0.812\tsat down, at last\n1.05\tup, again\n0.79\tok, done\n", "rr", RR),
+        (",0\n0,0.812\n1,1.05\n2,0.79\n", 1, RR),
+        ("0,1\n5.5,0.812\n6.5,1.05\n7.5,0.79\n", 1, RR),
+        ("beat,rr\n1,812\n2,790\n3,805\n", "rr", [812, 790, 805]),
+        ("1,812\n2,790\n3,805\n4,801\n", 1, [812, 790, 805, 801]),
+        ("rr\n812,5\n790,25\n805,5\n", None, [812.5, 790.25, 805.5]),
+        ("t,rr\n1,0.812\n2,\n3,0.79\n", "rr", GAP),
+        ("t,rr\n1,0.812\n2\n3,0.79\n4,0.5\n", "rr", [*GAP, 0.5]),
+        ("t\trr\n1\t0.812\n\t\n3\t0.79\n", "rr", GAP),
+        ("rr\tt\n0.812\t1\n\t2\n0.79\t3\n", "rr", GAP),
+        ("t;rr\n10:00:01;\n10:00:02;1\n10:00:03;\n", "rr", [np.nan, 1, np.nan]),
+        ('rr\n0.812\n""\n0.79\n', None, GAP),
+        ('Title\n""\nrr\n""\n0.8\n', None, [np.nan, 0.8]),
+        ("NaN\n0.812\n#N/A\n0.79\n", None, [np.nan, *GAP]),
+        ("\u22120.5\n1\n", None, [-0.5, 1]),
+    ],
+)
+def test_layouts(read, content, column, expected):
+    assert_array_equal(read(content, column), expected)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(read, encoding):
+    assert_array_equal(
+        read("Durée;n\r\n0,812;1\r\n1,05;2\r\n0,79;3\r\n".encode(encoding), "DURÉE"), RR
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "message"),
+    [
+        ("t,rr\n1,0.8\n2,0.9\n", None, r"line 2: there are 2 columns.*\['t', 'rr'\].*column="),
+        ("0.8;5\n" + "0.9;\n" * 900, None, "line 1: there are 2 columns"),
+        ("t,rr\n1,0.8\n", "ibi", "no column is named 'ibi'"),
+        ("rr,RR\n1,0.8\n", "rr", "several columns are named"),
+        ("1 0.8\n2 0.9\n", 2, "past the last of 2"),
+        ("rr\n0.8\n\nlost\n0.9\n", None, "line 4: 'lost' is not a finite number.*NaN"),
+        ("0.8x\n0.8\n0.9\n", None, "line 1: '0.8x'"),
+        ("t,rr\n1,lost\n2,0.8\n3,0.9\n4,0.9\n", "rr", "line 2: 'lost'"),
+        ("rr\nabout 0.8\n0.8\n0.9\n", None, "line 2: 'about 0.8'"),
+        ("rr\n0.7\n#DIV/0!\n0.8\n0.9\n", None, "line 3: '#DIV/0!'"),
+        ("10:00:01,lost\n10:00:02,0.8\n10:00:03,0.9\n", 1, "line 1: 'lost'"),
+        ("1,0.8\n2,0.9\n3,0.9\nTotal,2.6\n", 1, "line 4: 'Total'"),
+        ("0.8\ninf\n0.9\n", None, "line 2: 'inf'"),
+        ("0.8\n1_0\n0.9\n", None, "line 2: '1_0'"),
+        ("1 0.8 5\n2 5\n3 0.9 5\n4 0.9 5\n", 1, "line 2: .* 3 column"),
+        ("1,0.8\n2,0,9\n3,0.9\n4,0.9\n", 1, "line 2: .* 2 column"),
+        ("1,0.8\n2,0.9\n3,0.9\nEnd of file\n", 1, "line 4"),
+        ('1,0.8\n2,"0.9\n3,0.9\n4,0.9\n', 1, "line 2"),
+        ("812,5\n790,25\n805,5\n", None, "line 1: .*two columns, or one with a decimal comma"),
+        ("987\n1,023\n950\n", None, "line 2: .*thousands"),
+        ("", None, "no column of numbers"),
+        ("some notes\n", None, "no column of numbers"),
+        (b"PK\x03\x04\x00\x00\x08\xff\xfe1234567", None, "not a text file"),
+    ],
+)
+def test_ambiguous_files_name_the_file_the_line_and_the_remedy(read, content, column, message):
+    with pytest.raises(ValueError, match=rf"a\.TXT.*{message}"):
+        read(content, column)
+
+
+def test_folder(tmp_path):
+    names = [
+        "b/2.txt",
+        "b/day/1.csv",
+        "a/1",
+        "a/.DS_Store",
+        "a/README.txt",
+        "a/notes.md",
+        "a/Thumbs.db",
+        "top.txt",
+        ".git/x",
+    ]
+    for k, name in enumerate(names):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{k}\n" if k < 3 else "words")
+    found = load_recordings(str(tmp_path))
+    assert found.target.tolist() == ["a", "b", "b"]
+    assert [x.tolist() for x in found.data] == [[2], [0], [1]]
+    assert Path(found.filenames[0]) == tmp_path / "a" / "1"
+    with pytest.raises(ValueError, match="<class>"):
+        load_recordings(tmp_path / "a")
+    with pytest.raises(FileNotFoundError, match="not a folder"):
+        load_recordings(tmp_path / "missing")
+
+
+def test_simulated_heartbeats():
+    X, y = make_heartbeats(20, random_state=0, return_X_y=True)
+    assert_array_equal(X[3], make_heartbeats(20, random_state=0).data[3])
+    assert len({len(x) for x in X}) > 10
+    assert np.unique(y, return_counts=True)[1].tolist() == [10, 10]
+    assert 0.005 < np.isnan(np.concatenate(IntervalCleaner(0.3, 2).fit_transform(X))).mean() < 0.05
+
+
+class TestFetchGait:
+    @pytest.fixture
+    def server(self, monkeypatch):
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                name = self.path.lstrip("/")
+                server.requests.append(name)
+                body = server.files[name]
+                self.send_response(200)
+                self.send_header("Content-Length", str(len(body)))
+                self.end_headers()
+                self.wfile.write(body[:5] if name == server.interrupted else body)
+
+            def log_message(self, *args):
+                pass
+
+        files = {
+            "control1.ts": b"20.0\t1.1\t1.2\n21.1\t1.0\t1.3\n",
+            "park2.ts": b"20.0\t1.4\t1.5\n",
+            "park2.hea": b"",
+        }
+        listing = "".join(
+            f"{hashlib.sha256(body).hexdigest()} {name}\n" for name, body in files.items()
+        ).encode()
+        with HTTPServer(("127.0.0.1", 0), Handler) as server:
+            server.files, server.requests, server.interrupted = (
+                files | {"SHA256SUMS.txt": listing},
+                [],
+                None,
+            )
+            server.published_checksum = _gait._LIST_SHA256
+            monkeypatch.setattr(_gait, "_URL", f"http://127.0.0.1:{server.server_port}/")
+            monkeypatch.setattr(_gait, "_LIST_SHA256", hashlib.sha256(listing).hexdigest())
+            monkeypatch.setenv("no_proxy", "127.0.0.1")
+            thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+            thread.start()
+            yield server
+            server.shutdown()
+            thread.join()
+
+    def test_downloads_once_and_returns_left_strides(self, server, tmp_path):
+        gait = fetch_gait(tmp_path)
+        assert [x.tolist() for x in gait.data] == [[1.1, 1.0], [1.4]]
+        assert fetch_gait(tmp_path, return_X_y=True)[1].tolist() == ["control", "park"]
+        assert server.requests == ["SHA256SUMS.txt", "control1.ts", "park2.ts"]
+
+    def test_a_damaged_cache_is_renewed(self, server, tmp_path):
+        Path(fetch_gait(tmp_path).filenames[1]).write_text("1\t9\t9\n")
+        assert fetch_gait(tmp_path).data[1].tolist() == [1.4]
+
+    @pytest.mark.parametrize("name", ["park2.ts", "SHA256SUMS.txt"])
+    def test_corrupt_download_is_discarded(self, server, tmp_path, name):
+        server.files[name] += b"0"
+        with pytest.raises(OSError, match=f"{name} arrived with the wrong SHA-256"):
+            fetch_gait(tmp_path)
+        assert not (tmp_path / "gaitndd" / name).exists()
+
+    def test_interrupted_download_resumes_with_the_missing_file(self, server, tmp_path):
+        server.interrupted = "park2.ts"
+        with pytest.raises(OSError, match=r"park2\.ts.*again"):
+            fetch_gait(tmp_path)
+        assert {file.name for file in (tmp_path / "gaitndd").iterdir()} == {
+            "SHA256SUMS.txt",
+            "control1.ts",
+        }
+        server.interrupted = None
+        assert len(fetch_gait(tmp_path).data) == 2
+        assert server.requests.count("control1.ts") == 1
+
+    def test_no_server(self, server, tmp_path):
+        server.shutdown()
+        server.server_close()
+        with pytest.raises(OSError, match="Check the connection"):
+            fetch_gait(tmp_path)
+
+    def test_the_real_files_pass_the_pinned_checksum(
+        self, server, real_data, tmp_path, monkeypatch
+    ):
+        server.files = {file.name: file.read_bytes() for file in (real_data / "gait").iterdir()}
+        monkeypatch.setattr(_gait, "_LIST_SHA256", server.published_checksum)
+        gait = fetch_gait(tmp_path)
+        assert np.unique(gait.target, return_counts=True)[1].tolist() == [13, 16, 20, 15]
+        for x, name in zip(gait.data, gait.filenames, strict=True):
+            assert_array_equal(x, np.loadtxt(name)[:, 1])
+
+    def test_without_pooch_the_extra_is_named(self, server, monkeypatch, tmp_path):
+        monkeypatch.setitem(sys.modules, "pooch", None)
+        with pytest.raises(ImportError, match=r"skfluct\[datasets\]"):
+            fetch_gait(tmp_path)

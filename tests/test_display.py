@@ -1,0 +1,85 @@
+import sys
+
+import numpy as np
+import pytest
+from cases import noise
+from matplotlib import pyplot
+from numpy.testing import assert_allclose
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+
+from skfluct import DFA, FA, FluctuationDisplay, FluctuationWarning, Multifractal
+from skfluct.datasets import make_heartbeats
+from skfluct.preprocessing import IntervalCleaner
+
+
+def legend(display):
+    return [text.get_text() for text in display.ax_.get_legend().get_texts()]
+
+
+def test_one_series_shows_points_line_and_error():
+    result, ax = DFA().analyze(noise(2000)), pyplot.subplots()[1]
+    display = result.plot(ax)
+    assert (display.ax_, display.figure_) == (ax, ax.figure)
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+    assert_allclose(display.points_[0].get_data(), [result.scales, result.f2])
+    line = np.polyfit(np.log(result.scales), np.log(result.f2), 1)
+    assert_allclose(np.log(display.lines_[0].get_ydata()), np.polyval(line, np.log(result.scales)))
+    assert f"{result.alpha:.3f} ± {result.alpha_se:.3f}" in legend(display)[0]
+
+
+def test_each_range_has_its_curve_and_the_axis_is_in_seconds():
+    method = DFA(2, model="fgn", sfreq=10, fit_ranges={"short": (0.4, 2), "long": (2, 20)})
+    display = FluctuationDisplay.from_estimator(method, noise(20_000))
+    assert "seconds" in display.ax_.get_xlabel()
+    assert [label.split()[0] for label in legend(display)] == ["short", "long"]
+    s, curve = display.lines_[0].get_data()
+    assert_allclose(curve, 3 * ((10 * s) ** 2 - 9) / (700 * s), rtol=0.05)
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_labelled_panel_has_a_median_and_a_band_per_class(fitted):
+    X, y = make_heartbeats(10, random_state=0, return_X_y=True)
+    method = DFA(nan_policy="omit")
+    pipeline = make_pipeline(IntervalCleaner(), method, LogisticRegression())
+    display = FluctuationDisplay.from_estimator(pipeline.fit(X, y) if fitted else pipeline, X, y)
+    assert hasattr(method, "scales_") == fitted
+    f2 = method.analyze(IntervalCleaner().fit_transform(X)).f2[y == "heart_failure"]
+    assert_allclose(display.points_[1].get_ydata(), np.median(f2, axis=0))
+    assert display.bands_[1].get_paths()[0].vertices[:, 1].max() == pytest.approx(
+        np.quantile(f2[:, -1], 0.75)
+    )
+    assert legend(display)[2] == "heart_failure (n = 5)"
+
+
+@pytest.mark.parametrize(("shape", "curves", "bands"), [((2, 2), 4, 0), ((9,), 1, 1)])
+def test_unlabelled_panels(shape, curves, bands):
+    display = FA().analyze(noise(*shape, 500)).plot()
+    assert (len(display.points_), len(display.bands_)) == (curves, bands)
+
+
+def test_all_nan_still_draws():
+    with pytest.warns(FluctuationWarning):
+        display = DFA().analyze(np.ones(200)).plot()
+    display.figure_.canvas.draw()
+    assert "nan" in legend(display)[0]
+
+
+def test_multifractal_plot():
+    result = Multifractal().analyze(noise(3000))
+    axes = result.plot()
+    assert_allclose(axes[1, 1].lines[0].get_data(), [result.singularity, result.dimension])
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match="one class for each of the 3"):
+        FluctuationDisplay.from_estimator(DFA(), noise(3, 200), [0, 1])
+    with pytest.raises(TypeError, match="DetrendingMethod"):
+        FluctuationDisplay.from_estimator(LogisticRegression(), noise(3, 200))
+
+
+def test_without_matplotlib_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    for estimator in (DFA(), Multifractal()):
+        with pytest.raises(ImportError, match=r"skfluct\[plot\]"):
+            estimator.analyze(noise(500)).plot()

@@ -1,0 +1,131 @@
+import naive
+import numpy as np
+import pandas as pd
+import pytest
+from cases import noise
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.model_selection import train_test_split
+from sklearn.pipeline import make_pipeline
+
+from skfluct import DFA, FluctuationWarning
+from skfluct.datasets import load_recordings
+from skfluct.preprocessing import Envelope, IntervalCleaner, SmoothnessPriors
+
+STEPS = [IntervalCleaner(), SmoothnessPriors(), Envelope((8, 13), 100)]
+
+
+@pytest.mark.parametrize("step", STEPS, ids=repr)
+def test_output_is_of_the_inputs_kind(step):
+    X, step = np.abs(noise(2, 3, 60)), clone(step)
+    assert step.fit_transform(X).shape == X.shape
+    assert [x.shape for x in step.fit_transform([X[0], X[1, :, :50]])] == [(3, 60), (3, 50)]
+    table = pd.DataFrame(X[0], index=list("abc"))
+    assert step.fit_transform(table).index.equals(table.index)
+    cells = step.fit_transform(pd.DataFrame({"rr": list(X[0])}, index=list("abc")))
+    assert_array_equal(cells.loc["b", "rr"], step.fit_transform(X[0])[1])
+    assert step.fit_transform(pd.Series(list(X[0]), name="rr")).name == "rr"
+
+
+def test_list_of_lists_stays_a_list_that_fixes_no_length():
+    X = np.abs(noise(4, 100)).tolist()
+    result = SmoothnessPriors().fit_transform(X)
+    assert isinstance(result, list)
+    assert_array_equal(train_test_split(result, shuffle=False)[1], result[3:])
+    assert np.isfinite(make_pipeline(SmoothnessPriors(), DFA()).fit(X).transform([X[0][:80]])).all()
+
+
+class TestIntervalCleaner:
+    @pytest.mark.parametrize("window", [3, 5, 11])
+    def test_matches_the_oracle(self, window):
+        X = [np.round(np.exp(0.4 * noise(n, seed=n)), 2) + 1e-4 * n for n in (1, 2, 4, 10, 300)]
+        X[-1][[0, 50, 51]] = np.nan
+        cleaned = IntervalCleaner(0.5, 2, 0.2345, window).fit_transform(X)
+        for x, result in zip(X, cleaned, strict=True):
+            assert_array_equal(result, naive.clean_intervals(x, 0.5, 2, 0.2345, window))
+
+    def test_an_ectopic_first_beat_goes(self):
+        assert np.isnan(IntervalCleaner().fit_transform([[0.4, 1, 1, 1, 1, 1]])[0]).tolist()[
+            :2
+        ] == [True, False]
+
+    def test_limits_alone(self):
+        result = IntervalCleaner(high=3, tolerance=None).fit_transform([[1, 2, 1, 4]])
+        assert_array_equal(result, [[1, 2, 1, np.nan]])
+
+    def test_the_limit_of_tolerance_does_not_depend_on_the_unit(self):
+        x = np.array([[850.0, 850, 680, 850, 850, 1020, 850, 850]])
+        for unit in (1, 1e-3, 1 / 128):
+            assert not np.isnan(IntervalCleaner().fit_transform(x * unit)).any()
+
+    def test_limits_in_the_wrong_unit_are_reported(self):
+        with pytest.warns(FluctuationWarning, match="row 1: .*milliseconds"):
+            IntervalCleaner(0.3, 2).fit_transform([[0.8, 0.8], [800, 810]])
+
+    def test_negative_data_is_refused(self):
+        with pytest.raises(ValueError, match=r"Negative .* row 0, at sample 1"):
+            IntervalCleaner().fit([[1, -1]])
+
+    def test_alpha1_of_real_hearts(self, real_data):
+        X, y = load_recordings(real_data / "heartbeat", return_X_y=True)
+        alpha1 = DFA(scales=range(4, 17), features="alpha", nan_policy="omit")
+        alpha = make_pipeline(IntervalCleaner(0.3, 2), alpha1).fit_transform(X)
+        assert_allclose([alpha[y == name].mean() for name in np.unique(y)], [1.25, 0.89], atol=0.03)
+
+
+class TestSmoothnessPriors:
+    @pytest.mark.parametrize("lam", [1, 500])
+    def test_matches_the_dense_formula(self, lam):
+        X = [noise(n, seed=n).cumsum() for n in (1, 2, 3, 0, 4, 200, 5, 2)]
+        for x, result in zip(X, SmoothnessPriors(lam).fit_transform(X), strict=True):
+            second = np.diff(np.eye(len(x)), 2, axis=0)
+            trend = np.linalg.solve(np.eye(len(x)) + lam**2 * second.T @ second, x)
+            assert_allclose(result, x - trend, atol=1e-8)
+
+    def test_halves_the_amplitude_at_the_documented_period(self):
+        x = np.sin(np.arange(5000) / np.sqrt(500))
+        assert SmoothnessPriors().fit_transform([x])[0][2000:3000].max() == pytest.approx(
+            0.5, abs=1e-3
+        )
+
+
+class TestEnvelope:
+    def test_recovers_a_modulation_without_delay(self):
+        t = np.arange(10_007) / 250
+        amplitude = 2 + np.sin(2 * np.pi * 0.3 * t)
+        x = amplitude * np.cos(2 * np.pi * 10 * t) + 5 * np.sin(2 * np.pi * 50 * t) + 1e6
+        envelope = Envelope((8, 13), 250).fit_transform([x])[0]
+        assert_allclose(envelope[1000:-1000], amplitude[1000:-1000], atol=0.02)
+
+    def test_too_short_is_nan(self):
+        with pytest.warns(FluctuationWarning, match="row 0: too short to filter.* 39 samples"):
+            short, long = Envelope((8, 13), 100).fit_transform([noise(38), noise(39)])
+        assert np.isnan(short).all()
+        assert np.isfinite(long).all()
+
+
+@pytest.mark.parametrize("step", STEPS[1:], ids=repr)
+def test_filters_bridge_gaps_and_put_them_back(step):
+    X = noise(3, 400)
+    X[0, :5] = X[0, 200:220] = X[1] = np.nan
+    bridged = pd.Series(X[0]).interpolate(limit_direction="both")
+    result, expected = clone(step).fit_transform(X), clone(step).fit_transform([bridged, X[2]])
+    assert_array_equal(np.isnan(result), np.isnan(X))
+    assert_allclose(result[[0, 2]], np.where(np.isnan(X[[0, 2]]), np.nan, expected), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        (IntervalCleaner(2, 1), "high"),
+        (IntervalCleaner(window=4), "odd"),
+        (IntervalCleaner(tolerance=np.nan), "tolerance"),
+        (SmoothnessPriors(0), "lam"),
+        (Envelope((13, 8), 100), "low < high"),
+        (Envelope((8, 50), 100), "half of sfreq"),
+        (Envelope("alpha", 100), "pair"),
+    ],
+)
+def test_wrong_parameters(step, message):
+    with pytest.raises(ValueError, match=message):
+        step.fit(np.ones((1, 100)))
