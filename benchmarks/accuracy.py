@@ -1,6 +1,5 @@
 """Errors of the exponent on simulated series, beside antropy, nolds, fathon and Whittle."""
 
-import time
 import warnings
 
 import antropy
@@ -165,9 +164,7 @@ def speed():
             [x[:n] for x, n in zip(X, lengths, strict=True)],
         ),
     ]:
-        start = time.perf_counter()
-        afresh(data)
-        first, (again,) = time.perf_counter() - start, race(lambda d=data: calibrated(d), rounds=2)
+        first, again = race(lambda d=data: afresh(d), lambda d=data: calibrated(d), rounds=2)
         row(f"{name}: a new setting, then again", f"{first:.2f} s, {again:.2f} s")
 
 

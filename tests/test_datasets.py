@@ -95,6 +95,7 @@ def test_encodings(read, encoding):
         ("t,rr\n1,lost\n2,0.8\n3,0.9\n4,0.9\n", "rr", "line 2: 'lost'"),
         ("rr\nabout 0.8\n0.8\n0.9\n", None, "line 2: 'about 0.8'"),
         ("rr\n0.7\n#DIV/0!\n0.8\n0.9\n", None, "line 3: '#DIV/0!'"),
+        ("rr\n#DIV/0!\n0.8\n0.9\n", None, "line 2: '#DIV/0!'"),
         ("10:00:01,lost\n10:00:02,0.8\n10:00:03,0.9\n", 1, "line 1: 'lost'"),
         ("1,0.8\n2,0.9\n3,0.9\nTotal,2.6\n", 1, "line 4: 'Total'"),
         ("0.8\ninf\n0.9\n", None, "line 2: 'inf'"),

@@ -1,0 +1,91 @@
+"""The examples and the manual's code, as a reader would run them."""
+
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from skfluct import datasets
+from skfluct.processes import FGN
+
+ROOT = Path(__file__).parents[1]
+CODE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if CODE.search(page.read_text("utf-8"))
+]
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+def number_after(label, text):
+    return float(re.search(re.escape(label) + r" ([\d.]+)", text)[1])
+
+
+def test_simulated_heartbeats(example, tmp_path):
+    output = example("classify_heartbeats.py")
+    assert "Simulated" in output
+    assert 0.8 < number_after("Nested AUC:", output) < 1
+    assert (tmp_path / "heartbeats.png").exists()
+
+
+def test_real_heartbeats(example, real_data):
+    output = example("classify_heartbeats.py", real_data / "heartbeat")
+    assert "54 healthy, 29 heart_failure" in output
+    assert number_after("Nested AUC:", output) >= 0.87
+
+
+def test_real_gait(example, real_data):
+    output = example("classify_gait.py", real_data / "gait")
+    assert "16 controls, 48 patients" in output
+    assert "differ in age" in output
+    assert max(map(float, re.findall(r"AUC ([\d.]+)", output))) > 0.8
+
+
+def test_new_method(example):
+    output = example("new_method.py")
+    assert "FAILS" not in output
+    assert number_after("order 2: accuracy", output) > number_after("order 1: accuracy", output)
+
+
+def test_theory_figures(example, tmp_path):
+    example("theory_figures.py")
+    assert len(list(tmp_path.glob("theory_*.png"))) == 4
+
+
+def test_dask_cluster(tmp_path):
+    command = [sys.executable, ROOT / "examples" / "dask_cluster.py"]
+    output = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    assert number_after("white noise:", output) == pytest.approx(0.5, abs=0.03)
+    assert "dfa__order" in output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_in_the_manual_runs_without_warnings(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for k, (x, name) in enumerate(
+        zip(*datasets.make_heartbeats(12, 0, return_X_y=True), strict=True)
+    ):
+        Path("recordings", name).mkdir(parents=True, exist_ok=True)
+        np.savetxt(Path("recordings", name, f"{k}.txt"), x)
+    walks = list(1.1 + 0.03 * FGN(0.8).sample(24, 250, 0)), np.repeat(["control", "park"], 12)
+    monkeypatch.setattr(datasets, "fetch_gait", lambda return_X_y: walks)
+    namespace = {"__name__": __name__}
+    exec("\n".join(CODE.findall(page.read_text("utf-8"))), namespace)
+    assert len(namespace) > 2

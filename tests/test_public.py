@@ -1,0 +1,38 @@
+"""What users rely on from one release to the next."""
+
+import inspect
+import pickle
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+import skfluct
+
+NAMES = {
+    skfluct: "CrossCorrelation DFA DMA DetrendingMethod FA Fluctuation FluctuationDisplay "
+    "FluctuationWarning Multifractal Rolling Wavelet datasets preprocessing processes theory",
+    skfluct.datasets: "fetch_gait load_recordings make_heartbeats",
+    skfluct.preprocessing: "Envelope IntervalCleaner SmoothnessPriors",
+    skfluct.processes: "AR1 ARFIMA FBM FGN Trend WhiteNoise",
+    skfluct.theory: "bias check_principles fluctuation_function segment_covariance",
+}
+
+
+@pytest.mark.parametrize("module", NAMES, ids=lambda module: module.__name__)
+def test_public_names_are_these_and_each_has_an_example(module):
+    assert sorted(module.__all__) == NAMES[module].split()
+    for name in module.__all__:
+        item = getattr(module, name)
+        assert inspect.ismodule(item) or "Examples\n--------" in inspect.getdoc(item)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parent.glob("stored/*.pickle")), ids=lambda p: p.name
+)
+def test_stored_estimators_give_their_stored_features(path):
+    X, cases = pickle.loads(path.read_bytes())
+    for estimator, features, names in cases:
+        assert list(estimator.get_feature_names_out()) == names
+        assert_allclose(estimator.transform(X), features, rtol=1e-6, atol=1e-9)
