@@ -54,8 +54,8 @@ for title, features in {
     )
     print(f"AUC {cross_val_score(pipeline, X, y, cv=folds, scoring='roc_auc').mean():.2f}  {title}")
 print(
-    "The groups differ in age, and gait changes with age. These scores therefore mix the effect of\n"
-    "disease with that of age, and may not hold against controls of the same age."
+    "The groups differ in age, and gait changes with age. These scores therefore mix the\n"
+    "effect of disease with that of age, and may not hold against controls of the same age."
 )
 
 display = FluctuationDisplay.from_estimator(method, X, y)

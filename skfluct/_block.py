@@ -64,9 +64,9 @@ class Block:
 
     def centered(self) -> "Block":
         """Subtract each track's mean; twice, since the mean of a large offset is itself rounded."""
-        lengths = np.diff(self.bounds)
-        data = self.data - np.repeat(self.means, lengths)
-        data -= np.repeat(_survey_with_gaps(data, self.bounds)[0], lengths)
+        counts = np.diff(self.bounds) if self.n_tracks > 1 else 1  # one long track broadcasts
+        data = self.data - np.repeat(self.means, counts)
+        data -= np.repeat(_survey_with_gaps(data, self.bounds)[0], counts)
         return self.with_data(data)
 
     def with_data(self, data: Floats) -> "Block":

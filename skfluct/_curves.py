@@ -131,6 +131,7 @@ class _QuickPower(_Power):
 def _fills_lanes(lengths: Ints) -> bool:
     """Tell whether tracks that are taken eight at a time would keep most lanes busy."""
     group = WIDTH * max(1, BLOCK_SAMPLES // (WIDTH * max(1, lengths.max())))  # at least, per block
+    group = min(group, -(-len(lengths) // WIDTH) * WIDTH)
     padded = np.zeros(-(-len(lengths) // group) * group, np.int64)
     padded[: len(lengths)] = lengths
     longest = np.sort(padded.reshape(-1, group), axis=1)[:, WIDTH - 1 :: WIDTH]

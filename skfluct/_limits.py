@@ -4,6 +4,7 @@ MAX_ORDER = 20
 MAX_PERIODS = 8
 MAX_SCALES = 10_000
 MAX_SCALE = 10**10
+MAX_MEDIAN_WINDOW = 1001
 MAX_WINDOWS = 10_000_000
 MAX_MOMENTS = 1000
 MAX_MOMENT = 1_000_000
@@ -20,7 +21,7 @@ def check_matrix(rows: float, columns: float, what: str, remedy: str) -> None:
         )
 
 
-def check_total_entries(entries: int, remedy: str) -> None:
+def check_total_entries(entries: float, remedy: str) -> None:
     """Refuse explicit weights of more than 2 GiB over all scales."""
     if entries > 4 * MAX_MATRIX_ENTRIES:
         raise ValueError(

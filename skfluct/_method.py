@@ -4,6 +4,7 @@ import copy
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 from numbers import Integral
 from typing import Any
 
@@ -19,23 +20,21 @@ from skfluct._exponents.calibrated import check_calibration
 from skfluct._exponents.estimates import Estimates
 from skfluct._exponents.families import FAMILIES
 from skfluct._fluctuation import Fluctuation, make_fluctuation
-from skfluct._kernels.base import ExplicitKernel, Kernel
-from skfluct._limits import MAX_MATRIX_SIDE, check_matrix, check_total_entries
+from skfluct._kernels.base import Kernel
+from skfluct._kernels.explicit import check_explicit_size, explicit_kernel
+from skfluct._limits import check_matrix
 from skfluct._panel import Panel, as_series, as_series_or_panel
 from skfluct._report import Report
 from skfluct._scales import (
     check_scale,
     check_scale_parameters,
     choose_scales,
-    first_valid,
     step_at,
 )
 from skfluct._sweep import Plan, runs_in
 from skfluct._training import check_panel, measure_extent
 from skfluct._transformer import FeatureTransformer, per_channel
 from skfluct._typing import Floats, Ints
-
-_SMALLER = "Use smaller scales, for example by setting max_scale."
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -287,33 +286,11 @@ class DetrendingMethod(FeatureTransformer):
         return "_fast_kernel" in vars(owner)
 
     def _kernel(self, s: int, shrink: float = 1) -> Kernel:
-        if self._is_built_in():
-            return self._fast_kernel(s, shrink)
-        self._check_explicit_size(s)
-        weights = np.atleast_2d(self.weights(s))
-        if not (
-            weights.ndim == 2
-            and weights.size
-            and weights.dtype.kind in "fiub"
-            and np.isfinite(weights).all()
-        ):
-            raise ValueError(
-                f"{type(self).__name__}.weights({s}) must return finite real numbers, with one "
-                "column per sample. If the method cannot use that scale, define is_valid_scale."
-            )
-        return ExplicitKernel(np.array(weights, dtype=float, order="C"))
+        return self._fast_kernel(s, shrink) if self._is_built_in() else explicit_kernel(self, s)
 
-    def _check_explicit_size(self, s: int) -> None:
-        """Refuse weights that would be too large, judging by how they grow at small scales."""
-        if s <= MAX_MATRIX_SIDE:
-            return
-        probes = [first_valid(self, 32)]
-        probes.append(first_valid(self, 2 * probes[0]))
-        if probes[1] < s:
-            (fewer, _), (rows, span) = (np.atleast_2d(self.weights(p)).shape for p in probes)
-            growth = s / probes[1]
-            rows = rows * growth if rows > 1.5 * fewer else rows
-            check_matrix(rows, span * growth, f"{type(self).__name__}.weights({s})", _SMALLER)
+    def _check_size(self, scales: list[int]) -> None:
+        if not self._is_built_in():
+            check_explicit_size(self, scales)
 
     def _checked_kernel(self, s: Any) -> Kernel:
         self._check_parameters()
@@ -373,16 +350,11 @@ class DetrendingMethod(FeatureTransformer):
 
     def _plan(self, panel: Panel) -> Plan:
         scales, longest = self._scales.tolist(), panel.lengths.max()
-        kernels: list[Kernel | None] = []
-        entries = 0
-        for s in scales[::-1]:  # the largest first, so that a refusal comes before any work
-            if not self.is_valid_scale(s):
-                raise ValueError(f"{self._label()} cannot use its fitted scale {s}. Fit again.")
-            kernels.append(kernel := self._kernel(s) if 2 * self._span(s) <= longest else None)
-            if isinstance(kernel, ExplicitKernel):
-                entries += kernel.rows * kernel.span
-                check_total_entries(entries, _SMALLER)
-        kernels.reverse()
+        for s in filterfalse(self.is_valid_scale, scales):
+            raise ValueError(f"{self._label()} cannot use its fitted scale {s}. Fit again.")
+        usable = [s for s in scales if 2 * self._span(s) <= longest]
+        self._check_size(usable)
+        kernels = [*map(self._kernel, usable), *[None] * (len(scales) - len(usable))]
         spans = [k.span if k else self._span(s) for k, s in zip(kernels, scales, strict=True)]
         return Plan(
             self._scales,

@@ -55,6 +55,9 @@ class Statistic(ABC):
     def reduce(self, block: Block, kernel: Kernel, runs: Ints, step: int) -> Floats:
         """Return the totals of some runs, an array (n_tracks, *shape)."""
 
+    def runs(self, block: Block, kernel: Kernel, step: int, window: Window) -> Ints:
+        return runs_in(block, kernel, step, window)
+
     def merge(self, first: Floats, second: Floats) -> Floats:
         return first + second
 
@@ -71,7 +74,7 @@ class Statistic(ABC):
         totals = self.empty(block.n_tracks, len(plan.scales))
         counts = np.zeros(totals.shape[:2], np.int64)
         for column, kernel, step in plan.active:
-            runs = runs_in(block, kernel, step, window)
+            runs = self.runs(block, kernel, step, window)
             if len(runs):
                 totals[:, column] = self.reduce(block, kernel, runs, step)
                 counts[:, column] = count_segments(runs, block.n_tracks)

@@ -174,7 +174,7 @@ class AR1(_Process):
 
 @dataclass(frozen=True)
 class FGN(_Process):
-    """Fractional Gaussian noise: Cov(τ) = ½(|τ + 1|^2H − 2|τ|^2H + |τ − 1|^2H).
+    """Fractional Gaussian noise: ``Cov(τ) = ½(|τ + 1|^2H − 2|τ|^2H + |τ − 1|^2H)``.
 
     Parameters
     ----------

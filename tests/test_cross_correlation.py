@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,6 +64,17 @@ def test_long_series_and_threads():
     rho = CrossCorrelation(DFA(scales=[16, 50_000], n_jobs=2)).fit_transform([x[:2]])[0]
     f2 = DFA(scales=[16, 50_000], features="f2").fit_transform([x[0], x[1], x[0] + x[1]])
     assert_allclose(rho, (f2[2] - f2[0] - f2[1]) / 2 / np.sqrt(f2[0] * f2[1]), rtol=1e-9)
+
+
+def test_residuals_of_sliding_segments_are_made_a_few_at_a_time():
+    x, method = mixed(12_000)[:2], DFA(scales=[4000], overlap=1, features="f2")
+    tracemalloc.start()
+    rho = CrossCorrelation(method).fit_transform([x])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * 8001 * 4000 * 8 / 2  # half of all the residuals
+    a, b, both = method.fit_transform([*x, x.sum(axis=0)])
+    assert_allclose(rho[0], (both - a - b) / 2 / np.sqrt(a * b))
 
 
 def test_a_flat_channel_spoils_only_its_own_pairs():

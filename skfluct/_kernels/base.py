@@ -1,17 +1,14 @@
-"""What every kernel offers, and the kernel of explicit weights."""
+"""What every kernel offers."""
 
-import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
 from skfluct._block import Block
-from skfluct._compiled.explicit import apply_weights
 from skfluct._compiled.lanes import WIDTH
-from skfluct._compiled.layout import COUNT, WHOLE, plan_jobs
+from skfluct._compiled.layout import COUNT
 from skfluct._typing import Floats, Ints
 
 
@@ -74,46 +71,6 @@ class Kernel(ABC):
     def rank(self) -> int:
         """The degrees of freedom in one f²."""
         return self.rows
-
-
-class ExplicitKernel(Kernel):
-    """The general route, for a method of which only the weights are known."""
-
-    def __init__(self, weights: Floats) -> None:
-        self._weights = weights
-        self.rows, self.span = weights.shape
-        scale = np.abs(weights).sum(axis=1).max()
-        self.zero_sum = bool(np.abs(weights.sum(axis=1)).max() <= 1e-10 * scale)
-        self.key = (weights.shape, hashlib.sha256(weights.data).digest())
-
-    def weights(self) -> Floats:
-        return self._weights
-
-    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        return self._apply(block, runs, step, whole=True).reshape(-1, self.rows)
-
-    def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        return self._apply(block, runs, step, whole=False)
-
-    def _apply(self, block: Block, runs: Ints, step: int, whole: bool) -> Floats:
-        starts, targets = plan_jobs(runs, places_of(runs), step, 1, WHOLE)
-        size = self.rows if whole else 1
-        out = np.empty(len(starts) * size)
-        pivot = float(self.zero_sum)
-        apply_weights(block.data, starts, targets * size, self._weights, pivot, whole, out)
-        return out
-
-    def cost(self, step: int) -> float:
-        return max(1.0, self._weights.size / step / 4)
-
-    @cached_property
-    def gain(self) -> float:
-        return float(np.vdot(self._weights, self._weights))
-
-    @cached_property
-    def rank(self) -> int:
-        # Small ranks are what matters, and 64 evenly spread rows show those.
-        return int(np.linalg.matrix_rank(self._weights[:: max(1, self.rows // 64)]))
 
 
 def places_of(runs: Ints) -> Ints:
