@@ -12,10 +12,10 @@ from skfluct._compiled.sums import sum_runs
 from skfluct._kernels.base import Kernel
 from skfluct._kernels.profile import FitKernel
 from skfluct._panel import Panel
+from skfluct._plan import Plan
 from skfluct._report import Report
 from skfluct._sweep import (
     BLOCK_SAMPLES,
-    Plan,
     Statistic,
     Totals,
     Window,
@@ -25,13 +25,17 @@ from skfluct._sweep import (
 )
 from skfluct._typing import Bools, Floats, Ints
 
-FLAT = (
+_FLAT = (
     "the fluctuation is zero up to rounding, as for a constant or a pure trend that the method "
     "removes. Check the recording, or drop it."
 )
 PROPAGATED = (
     "the series has missing values, which nan_policy='propagate' passes on. Use 'omit' or "
     "'segments' to work around them."
+)
+_OUT_OF_PHASE = (
+    "nan_policy='omit' would shift the rhythms of `periods` at every gap. Use 'segments', which "
+    "keeps the time axis."
 )
 TRANSPOSE = " Every series is too short: if time runs down the rows, transpose X."
 
@@ -170,6 +174,7 @@ def rounding_floor(totals: Totals, plan: Plan) -> Floats:
 def trusted(f2: Floats, totals: Totals, plan: Plan, report: Report) -> Bools:
     """Mark where F̂² rests on enough data and is above rounding; report why elsewhere."""
     enough, clear = totals.counts >= 2, f2 > rounding_floor(totals, plan)
+    enough[totals.spoilt] = False
     if len(plan.directions) > 1:  # the two grids may coincide
         twice = (totals.lengths[:, None] - plan.spans) % plan.steps == 0
         enough &= ~twice | (totals.counts >= 4)
@@ -177,19 +182,19 @@ def trusted(f2: Floats, totals: Totals, plan: Plan, report: Report) -> Bools:
         return enough
 
     long = totals.lengths[:, None] >= 2 * plan.spans
+    seconds = f" ({plan.scales[-1] / plan.sfreq:g} s at sfreq={plan.sfreq:g})" if plan.sfreq else ""
     short = ~long.all(axis=1) & ~totals.spoilt
-    report.add(totals.spoilt, PROPAGATED)
+    report.add(totals.spoilt, _OUT_OF_PHASE if plan.nan_policy == "omit" else PROPAGATED)
     report.add(
         short,
-        f"too short. The largest scale, {plan.scales[-1]}, needs at least {2 * plan.spans.max()} "
-        f"samples, and the smallest {2 * plan.spans.min()}. Use longer series or smaller scales."
-        + TRANSPOSE
-        * bool(short.all()),
+        f"too short. The largest scale, {plan.scales[-1]} samples{seconds}, needs at least "
+        f"{2 * plan.spans.max()} samples, and the smallest {2 * plan.spans.min()}. Use longer "
+        f"series or smaller scales.{TRANSPOSE if short.all() else ''}",
     )
     report.add(
         (long & ~enough).any(axis=1) & ~totals.spoilt,
         "missing values leave fewer than two complete segments at some scale. Use smaller scales "
         "or more overlap, or nan_policy='omit'.",
     )
-    report.add((long & enough & ~clear).any(axis=1), FLAT)
+    report.add((long & enough & ~clear).any(axis=1), _FLAT)
     return long & enough & clear

@@ -28,7 +28,7 @@ def map_series(estimator: Any, X: Any, row_shape: tuple[int, ...]) -> Any:
 
 
 def _rows_in_default_chunk(X: Any) -> int:
-    return max(X.rechunk(("auto", *X.shape[1:])).chunks[0])
+    return max(X.astype(float).rechunk(("auto", *X.shape[1:])).chunks[0])
 
 
 def _transform_chunk(chunk: Any, estimator: Any, block_info: Any = None) -> Any:

@@ -1,10 +1,10 @@
 """The base class of all methods."""
 
 import copy
+import inspect
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import filterfalse
+from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any
 
@@ -21,9 +21,10 @@ from skfluct._exponents.estimates import Estimates
 from skfluct._exponents.families import FAMILIES
 from skfluct._fluctuation import Fluctuation, make_fluctuation
 from skfluct._kernels.base import Kernel
-from skfluct._kernels.explicit import check_explicit_size, explicit_kernel
+from skfluct._kernels.explicit import check_explicit_size, explicit_kernel, has_weights
 from skfluct._limits import check_matrix
 from skfluct._panel import Panel, as_series, as_series_or_panel
+from skfluct._plan import make_plan
 from skfluct._report import Report
 from skfluct._scales import (
     check_scale,
@@ -31,7 +32,7 @@ from skfluct._scales import (
     choose_scales,
     step_at,
 )
-from skfluct._sweep import Plan, runs_in
+from skfluct._sweep import runs_in
 from skfluct._training import check_panel, measure_extent
 from skfluct._transformer import FeatureTransformer, per_channel
 from skfluct._typing import Floats, Ints
@@ -79,7 +80,8 @@ class DetrendingMethod(FeatureTransformer):
     sfreq : float, optional
         Samples per second. If set, scales, their bounds, ranges and periods are in seconds.
     n_jobs : int, optional
-        The number of threads, as in joblib. Results do not depend on it.
+        The number of threads; -1 is one per core. None is 1, unless ``joblib.parallel_config``
+        sets `n_jobs`. Results do not depend on it.
     verbose : int, default=0
         Show a progress bar if positive.
 
@@ -137,7 +139,10 @@ class DetrendingMethod(FeatureTransformer):
         """
 
     def is_valid_scale(self, s: int) -> bool:
-        """Tell whether the method can use a scale. By default it can use any from 2 up.
+        """Tell whether the method can use a scale.
+
+        By default it can use any from 2 up, except those up to 32 at which `weights` fails or is
+        zero, as it is where a fit has as many terms as the segment has samples.
 
         Parameters
         ----------
@@ -149,7 +154,7 @@ class DetrendingMethod(FeatureTransformer):
         valid : bool
             Whether `weights` accepts it.
         """
-        return s >= 2
+        return s > 32 or (s >= 2 and has_weights(self, s))
 
     def default_step(self, s: int) -> int:
         """Return the distance between segments when `overlap` is None. By default it is s.
@@ -251,6 +256,14 @@ class DetrendingMethod(FeatureTransformer):
         report.warn()
         return result
 
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Get the parameters, with the shared ones if a subclass takes those as ``**kwargs``."""
+        taken = inspect.signature(type(self).__init__).parameters.values()
+        hidden = fields(DetrendingMethod) if any(p.kind == p.VAR_KEYWORD for p in taken) else ()
+        return {field.name: getattr(self, field.name) for field in hidden} | super().get_params(
+            deep
+        )
+
     # What a built-in method overrides.
 
     def _fast_kernel(self, s: int, shrink: float) -> Kernel:
@@ -348,31 +361,11 @@ class DetrendingMethod(FeatureTransformer):
         matters = any(kernel and not kernel.zero_sum for kernel in kernels)
         return self._center(block) if self.center and matters else block
 
-    def _plan(self, panel: Panel) -> Plan:
-        scales, longest = self._scales.tolist(), panel.lengths.max()
-        for s in filterfalse(self.is_valid_scale, scales):
-            raise ValueError(f"{self._label()} cannot use its fitted scale {s}. Fit again.")
-        usable = [s for s in scales if 2 * self._span(s) <= longest]
-        self._check_size(usable)
-        kernels = [*map(self._kernel, usable), *[None] * (len(scales) - len(usable))]
-        spans = [k.span if k else self._span(s) for k, s in zip(kernels, scales, strict=True)]
-        return Plan(
-            self._scales,
-            np.array(spans, np.int64),
-            np.array([step_at(self, s) for s in scales], np.int64),
-            kernels,
-            self._directions(),
-            self.nan_policy,
-            lambda block: self._prepare(block, kernels),
-            self.n_jobs,
-            self.verbose,
-        )
-
     def _estimate(
         self, panel: Panel, report: Report
     ) -> tuple[Curves, Estimates, dict[str, Estimates]]:
         """Return F̂², and what is to be fitted to it over all scales and over each range."""
-        curves = measure_curves(panel, self._plan(panel), self.average, report)
+        curves = measure_curves(panel, make_plan(self, panel), self.average, report)
         overall = Estimates(self, self._scales, curves.log_f2(), curves.totals)
         return curves, overall, {name: overall.part(part) for name, part in self._ranges.items()}
 

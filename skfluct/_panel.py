@@ -1,6 +1,6 @@
 """Every accepted container, brought to one form at the boundary and back again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -150,7 +150,7 @@ def is_one_series(X: Any) -> bool:
     if isinstance(X, list | tuple | range) or (
         getattr(X, "ndim", 0) == 1 and getattr(X, "dtype", None) == np.dtype(object)
     ):
-        return len(X) == 0 or not _is_sequence(next(iter(X)))
+        return not _holds_series(X)
     return getattr(X, "ndim", 0) == 1
 
 
@@ -174,7 +174,7 @@ def as_panel(X: Any) -> Panel:
     if issparse(X):
         raise TypeError("Sparse input is not supported. Convert it with X.toarray().")
     if isinstance(X, pd.DataFrame):
-        if X.size and _is_sequence(X.iloc[0, 0]):
+        if X.size and X.dtypes.iloc[0] == np.dtype(object) and _holds_series(X.iloc[:, 0]):
             return _from_cells(X.to_numpy(dtype=object), tuple(map(str, X.columns)), X)
         return _from_array(_numeric(X), X)
     if not isinstance(X, _ARRAYS) and not is_lazy(X):
@@ -198,7 +198,7 @@ def as_panel(X: Any) -> Panel:
     if getattr(X, "ndim", 1) == 1:
         return _from_items(list(X), X)
     array = X
-    if array.ndim == 2 and array.size and _is_sequence(array[0, 0]):
+    if array.ndim == 2 and array.dtype == object and _holds_series(array.flat):
         return _from_cells(array, _channel_names(array.shape[1]), X)
     return _from_array(_numeric(array), X)
 
@@ -222,7 +222,7 @@ def _from_items(items: list[Any], source: Any) -> Panel:
     if set(map(type, items)) != {np.ndarray} or any(
         dtype.kind not in "fiub" for dtype in {item.dtype for item in items}
     ):
-        items = [_unmasked(_numeric(item)) for item in items]
+        items = _as_arrays(items)
     channels = None
     if {item.ndim for item in items} != {1}:
         for row, item in enumerate(items):
@@ -242,7 +242,7 @@ def _from_items(items: list[Any], source: Any) -> Panel:
 
 
 def _from_cells(cells: Any, channels: tuple[str, ...], source: Any) -> Panel:
-    tracks = [_unmasked(_numeric(cell)) for cell in cells.ravel()]
+    tracks = _as_arrays(cells.ravel())
     for index, track in enumerate(tracks):
         if track.ndim != 1:
             row, column = divmod(index, len(channels))
@@ -253,8 +253,21 @@ def _from_cells(cells: Any, channels: tuple[str, ...], source: Any) -> Panel:
     return replace(_from_items(tracks, source), channels=channels)
 
 
-def _is_sequence(item: Any) -> bool:
-    return isinstance(item, list | tuple | range) or getattr(item, "ndim", 0) > 0
+def _holds_series(items: Iterable[Any]) -> bool:
+    """Judge by the first item that is not missing."""
+    first = next((item for item in items if not _is_missing(item)), None)
+    return isinstance(first, list | tuple | range) or getattr(first, "ndim", 0) > 0
+
+
+def _is_missing(item: Any) -> bool:
+    return item is None or item is pd.NA or (isinstance(item, float) and np.isnan(item))
+
+
+def _as_arrays(items: Any) -> list[Any]:
+    """Convert each series. One that is missing altogether, as after a merge, has no samples."""
+    arrays = [None if _is_missing(item) else _unmasked(_numeric(item)) for item in items]
+    channels = next((array.shape[:-1] for array in arrays if array is not None), ())
+    return [np.empty((*channels, 0)) if array is None else array for array in arrays]
 
 
 def _channel_names(count: int) -> tuple[str, ...]:

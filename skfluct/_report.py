@@ -18,7 +18,7 @@ _ROWS_SHOWN = 10
 
 
 class FluctuationWarning(UserWarning):
-    """Some results are NaN. The message names the rows, the cause and the remedy.
+    """Some series gave NaN or could not be processed. It names the rows, cause and remedy.
 
     Examples
     --------
@@ -54,7 +54,7 @@ class Report:
         """Return a view of this report for a batch that begins at `first_row`."""
         return replace(self, n_channels=n_channels, first_row=self.first_row + first_row)
 
-    def warn(self) -> None:
+    def warn(self, headline: str = "Some results are NaN.") -> None:
         """Issue the warning, if there is cause, in the name of the caller's own line."""
         if not self.causes:
             return
@@ -62,7 +62,7 @@ class Report:
         level, frame = 1, inspect.currentframe()
         while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
             level, frame = level + 1, frame.f_back
-        message = "\n".join(["Some results are NaN.", *lines])
+        message = "\n".join([headline, *lines])
         warnings.warn(message, FluctuationWarning, stacklevel=level)
 
     def _name(self, rows: list[int]) -> str:

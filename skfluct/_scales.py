@@ -141,7 +141,7 @@ def length_for_exponent(method: "DetrendingMethod", smallest: int, needed: int) 
     s = smallest
     for _ in range(needed - 1):
         s = first_valid(method, s + 1)
-    return max(4 * s if s <= 16 else 8 * s, 4 * method._span(s))
+    return max(4 * s if s <= 16 else 8 * s, 4 * _span_rule(method)(s))
 
 
 def step_at(method: "DetrendingMethod", s: int) -> int:
@@ -186,12 +186,21 @@ def _bound(method: "DetrendingMethod", value: float, name: str) -> int:
     return nearest_valid(method, value * method.sfreq)
 
 
+def _span_rule(method: "DetrendingMethod") -> Callable[[int], int]:
+    """Return a function that predicts the length of a segment, and builds no large weights."""
+    if method._is_built_in():
+        return method._span
+    probe = first_valid(method, 64)
+    ratio = max(1, method._kernel(probe).span / probe)
+    return lambda s: int(ratio * s)
+
+
 def _default_max(method: "DetrendingMethod", extent: Extent) -> int:
-    n = int(extent.length)
+    n, span_at = int(extent.length), _span_rule(method)
 
     def fits(s: int) -> bool:
         # Wherever the grid falls, a stretch this long holds one segment, and a step more, two.
-        span, step = method._span(s), step_at(method, s)
+        span, step = span_at(s), step_at(method, s)
         room = span + step - 1
         return 4 * span <= n and (extent.longest >= room + step or extent.second >= room)
 

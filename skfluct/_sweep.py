@@ -1,9 +1,8 @@
 """Walks a panel block by block, and adds up a statistic of the segments at every scale."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from tqdm.auto import tqdm
@@ -13,6 +12,7 @@ from skfluct._compiled.layout import COUNT, TRACK, WHOLE, lay_runs
 from skfluct._kernels.base import Kernel
 from skfluct._panel import Panel
 from skfluct._parallel import Mapper, count_threads, thread_map
+from skfluct._plan import Plan
 from skfluct._typing import Bools, Floats, Ints
 
 # A block stays in the cache through all scales, and is worth the calls from Python.
@@ -21,27 +21,6 @@ BLOCK_SAMPLES = 2**20
 _LONG_SERIES = 2**21
 
 Window = tuple[int, int, bool]
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How to measure. A kernel is None where the scale is too long for every series."""
-
-    scales: Ints
-    spans: Ints
-    steps: Ints
-    kernels: list[Kernel | None]
-    directions: tuple[bool, ...]
-    nan_policy: str
-    prepare: Callable[[Block], Block]
-    n_jobs: int | None
-    verbose: int
-
-    @cached_property
-    def active(self) -> list[tuple[int, Kernel, int]]:
-        """Column, kernel and step of each scale that some series is long enough for."""
-        steps = self.steps.tolist()
-        return [(k, kernel, steps[k]) for k, kernel in enumerate(self.kernels) if kernel]
 
 
 class Statistic(ABC):
@@ -152,6 +131,8 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:
     finally:
         if bar is not None:
             bar.close()
+    if any(kernel.periods for _, kernel, _ in plan.active):  # omitting samples shifts the phase
+        result.spoilt[result.lengths < panel.lengths] = True
     return result
 
 

@@ -24,9 +24,6 @@ class SlowDFA(DetrendingMethod):
     def weights(self, s):
         return naive.fit_residual(np.tri(s), 2) / np.sqrt(s)
 
-    def is_valid_scale(self, s):
-        return s >= 4
-
 
 def rule_of(method):
     if isinstance(method, DFA):

@@ -69,6 +69,12 @@ def test_warnings_and_errors_name_rows_of_the_whole_array():
         DFA().fit_transform(da.from_array(X, (2, 200))).compute(scheduler="sync")
 
 
+def test_python_objects_chunked_along_time():
+    X = noise(4, 128)
+    lazy = DFA().fit_transform(da.from_array(X.astype(object), (2, 64)))
+    assert_allclose(lazy.compute(), DFA().fit_transform(X))
+
+
 def test_unknown_shape_is_refused():
     X = da.from_array(noise(6, 200))
     with pytest.raises(ValueError, match="compute_chunk_sizes"):

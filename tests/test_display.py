@@ -74,6 +74,8 @@ def test_multifractal_plot():
 def test_refusals():
     with pytest.raises(ValueError, match="one class for each of the 3"):
         FluctuationDisplay.from_estimator(DFA(), noise(3, 200), [0, 1])
+    with pytest.raises(ValueError, match="none missing"):
+        FluctuationDisplay.from_estimator(DFA(), noise(3, 200), ["a", np.nan, "b"])
     with pytest.raises(TypeError, match="DetrendingMethod"):
         FluctuationDisplay.from_estimator(LogisticRegression(), noise(3, 200))
 

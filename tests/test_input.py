@@ -228,7 +228,7 @@ class TestBadSeries:
 
     @pytest.mark.parametrize("step", [SmoothnessPriors(), Envelope((8, 13), 100)], ids=repr)
     def test_filters_do_not_turn_rounding_into_a_signal(self, step):
-        x = 0.1 * np.arange(900) if isinstance(step, SmoothnessPriors) else np.full(900, 0.1)
+        x = 0.1 * np.arange(900)
         with pytest.warns(FluctuationWarning, match="zero up to rounding"):
             assert np.isnan(DFA().analyze(step.fit_transform([x])).alpha).all()
 
@@ -270,6 +270,12 @@ class TestBadSeries:
         assert table["alpha2"].isna().tolist() == [False, True, True, False]
         assert table.columns[table.loc[1].notna()].tolist() == ["f2_4"]
         assert_array_equal(table.loc[[0, 3]], clone(method).fit_transform([X[0], X[3]]))
+
+    @pytest.mark.parametrize("container", [list, pd.Series, lambda X: pd.DataFrame({"rr": X})])
+    def test_a_series_that_is_missing_altogether_is_nan(self, container):
+        with pytest.warns(FluctuationWarning, match="rows 0, 2: too short"):
+            result = DFA(max_scale=16).fit_transform(container([np.nan, noise(99), None]))
+        assert np.isnan(result[:, 0]).tolist() == [True, False, True]
 
     def test_two_scales_give_no_exponent(self):
         with pytest.warns(FluctuationWarning, match="at least 3 scales"):

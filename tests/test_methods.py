@@ -160,7 +160,9 @@ def test_own_method_may_choose_its_scales_and_step():
     assert result.n_segments[0] == (900 - 6) // 2 + 1
 
 
-@pytest.mark.parametrize("weights", [np.full(4, np.nan), np.ones(4) * 1j, np.ones((1, 2, 2)), []])
+@pytest.mark.parametrize(
+    "weights", [np.full(4, np.nan), np.ones(4) * 1j, np.ones((1, 2, 2)), [], np.ones((4, 1))]
+)
 def test_unusable_weights_are_refused(weights):
     class Broken(DetrendingMethod):
         def weights(self, s):
@@ -170,7 +172,49 @@ def test_unusable_weights_are_refused(weights):
         Broken().analyze(noise(100))
 
 
+def test_scales_at_which_own_weights_vanish_or_fail_are_skipped():
+    class Cubic(DetrendingMethod):
+        def weights(self, s):
+            return naive.fit_residual(np.tri(s), 3) / np.sqrt(s)
+
+    class Borrowed(DetrendingMethod):
+        weights = staticmethod(DFA(3).weights)
+
+    x = noise(600)
+    for method in (Cubic(), Borrowed()):
+        assert method.analyze(x).alpha == pytest.approx(DFA(3, min_scale=5).analyze(x).alpha)
+
+
+def test_default_maximum_allows_for_own_long_segments():
+    class Long(DetrendingMethod):
+        def weights(self, s):
+            return np.repeat([1.0, -2, 1], 2 * s)
+
+    assert Long().analyze(noise(2400)).scales[-1] == 100
+
+
+def test_subclass_that_passes_on_keywords_keeps_them_when_cloned():
+    class Own(DetrendingMethod):
+        def __init__(self, order=1, **shared):
+            super().__init__(**shared)
+            self.order = order
+
+        def weights(self, s):
+            return DFA(self.order).weights(s)
+
+    copy = clone(Own(2, min_scale=16)).set_params(model="fgn")
+    assert (copy.order, copy.min_scale, copy.model) == (2, 16, "fgn")
+    assert "min_scale=16" in repr(copy)
+
+
 class TestPeriods:
+    def test_omitting_samples_would_shift_the_phase(self):
+        X = noise(2, 500)
+        X[1, 100] = np.nan
+        with pytest.warns(FluctuationWarning, match="row 1: .*'segments'"):
+            alpha = DFA(periods=24, nan_policy="omit").analyze(X).alpha
+        assert np.isnan(alpha).tolist() == [False, True]
+
     @pytest.mark.parametrize("overlap", [None, 0.75, 1])
     @pytest.mark.parametrize("order", [0, 1, 2])
     def test_matches_a_fit_with_sines(self, order, overlap):

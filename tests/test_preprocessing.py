@@ -97,11 +97,20 @@ class TestEnvelope:
         envelope = Envelope((8, 13), 250).fit_transform([x])[0]
         assert_allclose(envelope[1000:-1000], amplitude[1000:-1000], atol=0.02)
 
-    def test_too_short_is_nan(self):
-        with pytest.warns(FluctuationWarning, match="row 0: too short to filter.* 39 samples"):
-            short, long = Envelope((8, 13), 100).fit_transform([noise(38), noise(39)])
-        assert np.isnan(short).all()
-        assert np.isfinite(long).all()
+    def test_too_short_is_reported_and_stops_no_later_step(self):
+        pipeline = make_pipeline(Envelope((8, 13), 100), DFA(max_scale=20, features="alpha"))
+        with pytest.warns(FluctuationWarning) as caught:
+            alpha = pipeline.fit_transform([noise(38), noise(400)])
+        assert "row 0: too short to filter reliably. 3 cycles of 8 Hz need 39" in str(
+            caught[0].message
+        )
+        assert np.isnan(alpha[:, 0]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("step", STEPS, ids=repr)
+def test_a_single_column_suggests_transposing(step):
+    with pytest.warns(FluctuationWarning, match="transpose"):
+        clone(step).fit_transform(pd.DataFrame({"rr": np.ones(50)}))
 
 
 @pytest.mark.parametrize("step", STEPS[1:], ids=repr)

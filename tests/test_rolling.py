@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from cases import noise
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -33,6 +33,23 @@ def test_interval_clock_is_built_before_cleaning():
     assert trace.index[-1] <= times[-1] < trace.index[-1] + 50
     windows = [rr[(times > end - 120) & (times <= end)] for end in trace.index]
     assert_allclose(trace, clone(pipeline).fit_transform(windows))
+
+
+def test_nested_pipelines_and_stateless_steps():
+    class Stateless(TransformerMixin, BaseEstimator):
+        def fit(self, X, y=None):
+            return self
+
+        def transform(self, X):
+            return X
+
+    nested = make_pipeline(Stateless(), make_pipeline("passthrough", ALPHA1))
+    assert_array_equal(*(Rolling(t, 100, 50).trace(noise(300)) for t in (nested, ALPHA1)))
+
+
+def test_window_in_the_wrong_unit_is_pointed_out():
+    with pytest.warns(FluctuationWarning, match="Is window=120 long enough.*milliseconds"):
+        Rolling(ALPHA1, 120, 60, "intervals").trace(np.full(20, 800))
 
 
 def test_windows_do_not_depend_on_the_unit():

@@ -7,10 +7,13 @@ import subprocess
 import sys
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import skfluct
+from skfluct._compiled import jit
+from skfluct._compiled.sums import survey
 
 
 def python(code, **environment):
@@ -54,6 +57,24 @@ def test_install_without_any_writable_cache(tmp_path):
     """
     blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocker / "x"))
     assert output_of(python(code, **blocked)) == "[[0.075]] None\n"
+
+
+def test_cache_is_not_saved_while_another_process_saves_nor_on_a_full_disk(tmp_path):
+    saved = []
+
+    def save(item):
+        saved.append(item)
+        raise OSError("No space left on device")
+
+    cache, lock = SimpleNamespace(save_overload=save, cache_path=tmp_path), tmp_path / "f.lock"
+    jit._guard_saving(cache, "f")
+    cache.save_overload("free")
+    lock.touch(exist_ok=False)
+    cache.save_overload("taken")
+    os.utime(lock, (0, 0))
+    cache.save_overload("stale")
+    assert saved == ["free", "stale"]
+    assert survey._cache.save_overload.__name__ == "save_alone"  # numba still has the hook
 
 
 def test_compiled_code_stays_in_bounds(tmp_path):

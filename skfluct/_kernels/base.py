@@ -20,6 +20,7 @@ class Kernel(ABC):
     span : the number of samples in a segment, and of columns in W.
     rows : the number of rows in W.
     zero_sum : whether every row sums to zero, so that the method ignores an offset.
+    periods : those of the sinusoids that it removes, in samples.
     key : equal for kernels with equal weights, so that what is derived from them can be cached.
     """
 
@@ -27,6 +28,7 @@ class Kernel(ABC):
     rows: int
     zero_sum: bool
     key: Hashable
+    periods: tuple[float, ...] = ()
 
     @abstractmethod
     def weights(self) -> Floats:

@@ -69,12 +69,21 @@ def explicit_kernel(method: "DetrendingMethod", s: int) -> ExplicitKernel:
     check_explicit_size(method, [s])
     weights = np.atleast_2d(method.weights(s))
     real = weights.dtype.kind in "fiub" and np.isfinite(weights).all()
-    if not (real and weights.ndim == 2 and weights.size):
+    if not (real and weights.ndim == 2 and len(weights) and weights.shape[1] >= min(s, 2)):
         raise ValueError(
             f"{type(method).__name__}.weights({s}) must return finite real numbers, with one "
             "column per sample. If the method cannot use that scale, define is_valid_scale."
         )
     return ExplicitKernel(np.array(weights, dtype=float, order="C"))
+
+
+def has_weights(method: "DetrendingMethod", s: int) -> bool:
+    """Tell whether the method gives weights at a small scale that are more than rounding."""
+    try:
+        with np.errstate(all="ignore"):
+            return bool(1e-11 < np.abs(method.weights(s)).max() < np.inf)
+    except (ArithmeticError, IndexError, ValueError):  # a real fault shows at the larger scales
+        return False
 
 
 def check_explicit_size(method: "DetrendingMethod", scales: list[int]) -> None:

@@ -57,16 +57,16 @@ def fetch_gait(data_home: str | os.PathLike[str] | None = None, *, return_X_y: b
         store = pooch.create(folder, _URL, registry={name: f"sha256:{sha256}"})
         try:
             return Path(store.fetch(name))
-        except ValueError as error:
-            raise OSError(
-                f"{_URL}{name} arrived with the wrong SHA-256 checksum, and was discarded. Try "
-                "again; a proxy or a login page may be changing downloads."
-            ) from error
-        except OSError as error:
+        except OSError as error:  # first, since some of requests' errors are both
             raise OSError(
                 f"Could not download {_URL}{name} to {folder} ({type(error).__name__}). Check the "
                 "connection and the folder, and try again; finished files are kept. Offline, copy "
                 f"the .ts files and {_LIST} there."
+            ) from error
+        except ValueError as error:
+            raise OSError(
+                f"{_URL}{name} arrived with the wrong SHA-256 checksum, and was discarded. Try "
+                "again; a proxy or a login page may be changing downloads."
             ) from error
 
     listed = map(_RECORD.fullmatch, fetch(_LIST, _LIST_SHA256).read_text("ascii").splitlines())

@@ -14,7 +14,8 @@ from skfluct.datasets._text import read_lines
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 
 _HAS_NUMBER = re.compile(r"(^|[\s,;|\"])[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?([\s,;|\"]|$)")
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")  # a spreadsheet's #DIV/0! is none
+# A spreadsheet's #N/A or #DIV/0!, in any language, is a cell and no comment.
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0#]+[!?]?([,;\t]|\s*$))|%|//)")
 _SAMPLE = 500
 
 
