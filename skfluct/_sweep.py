@@ -109,7 +109,9 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:
         tracks = slice(rows[0] * channels, rows[1] * channels)
         _record_facts(result, tracks, block)
         spans = [(0, WHOLE)]
-        width, longest = max(64, samples // channels), int(result.lengths[tracks].max())
+        crowded = statistic.linked or size(rows) > 4 * samples
+        width = max(64, samples // channels if crowded else samples)
+        longest = int(result.lengths[tracks].max())
         if divisible and longest > width:
             spans = [(begin, begin + width) for begin in range(0, longest, width)]
         windows = [(*span, from_end) for from_end in plan.directions for span in spans]

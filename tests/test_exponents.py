@@ -117,7 +117,7 @@ class TestCrossover:
                 size**2 * fluctuation_function(method, p, scales) for p, size in parts.items()
             )
             meeting = np.sqrt(28) / 0.03
-        result = method.fit_transform(X).mean(axis=0)
+        result = np.median(method.fit_transform(X), axis=0)  # the knot can jump between two optima
         assert result[0] == pytest.approx(meeting, rel=0.25)
         assert_allclose(result, self.brute_force(scales, exact), rtol=0.05)
 

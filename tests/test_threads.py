@@ -34,7 +34,7 @@ def test_blocks_windows_and_threads_change_nothing(method, options, request):
 def test_interleaved_batch_equals_single_rows(order, overlap):
     X = [noise(n, seed=n) + 5 + n % 2 * 1e6 * np.linspace(0, 1, n) for n in range(1500, 1529)]
     method = DFA(order, overlap=overlap, features=("alpha", "f2")).fit(X)
-    assert_allclose(method.transform(X), [method.transform([x])[0] for x in X], rtol=1e-12)
+    assert_array_equal(method.transform(X), [method.transform([x])[0] for x in X])
 
 
 def test_calibrated_row_does_not_depend_on_its_batch():

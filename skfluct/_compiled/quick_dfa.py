@@ -103,8 +103,9 @@ def sums_by_segment(
             at = progression(0, step, (count - 1) * step)
             residuals, energies = zero, zero
             for done in range(0, count, WIDTH):
-                first = max(0, min(done, count - WIDTH))
-                origin = start + first * step
+                origin = start + done * step
+                if count - done < WIDTH:  # the spare lanes repeat the last segment
+                    at = progression(0, step, (count - done - 1) * step)
                 _, b, c, d = gather4(data, at, origin)
                 pivot = zero - b if order > 0 and s <= _LOCAL_PIVOT else level
                 state = _advance(_advance(_begin(b, pivot), c, pivot, one), d, pivot, one)
@@ -120,11 +121,12 @@ def sums_by_segment(
                         state = _advance(state, c, pivot, one)
                     state = _advance(state, d, pivot, one)
                 residual = _residual(state, float(s), terms)
-                if count - done < WIDTH:  # some lanes repeat a segment
-                    lanes = lane_numbers() + splat(float(first))
-                    residual = if_less(lanes, splat(float(done)), zero, residual)
-                    residual = if_less(lanes, splat(float(count)), residual, zero)
-                residuals, energies = residuals + residual, energies + state[1]
+                energy = state[1]
+                if count - done < WIDTH:
+                    left = splat(float(count - done))
+                    residual = if_less(lane_numbers(), left, residual, zero)
+                    energy = if_less(lane_numbers(), left, energy, zero)
+                residuals, energies = residuals + residual, energies + energy
             result = total(residuals)
             sums[track, column] += result / s if result >= doubt * total(energies) else np.nan
             counts[track, column] += count
@@ -143,13 +145,14 @@ def sums_by_track(
 ) -> tuple[Floats, Ints]:
     """Each lane takes a track, without gaps. `by_length` lists the tracks from the shortest up.
 
-    The tracks are interleaved once for all scales, which about halves the work.
+    The tracks are interleaved once for all scales, which about halves the work. Segments are added
+    up in the same order as by segment, so that no digit of a row depends on its batch.
     """
     sums = np.zeros((len(means), len(scales)))
     counts = np.zeros((len(means), len(scales)), np.int64)
     order, zero, one = len(terms) - 1, splat(0.0), splat(terms[0])
     tile, scratch = new_tile(bounds[by_length[-1] + 1] - bounds[by_length[-1]]), new_tile(2)
-    starts = np.empty(WIDTH, np.int64)
+    partial, starts = new_tile(WIDTH), np.empty(WIDTH, np.int64)
     for group in range(0, len(by_length), WIDTH):
         tracks = by_length[group : group + WIDTH]
         for lane in range(WIDTH):
@@ -169,7 +172,9 @@ def sums_by_track(
         for column in range(len(scales)):
             s, step = scales[column], steps[column]
             local = order > 0 and s <= _LOCAL_PIVOT
-            residuals, energies, found = zero, zero, zero
+            energies, found, turn = zero, zero, 0
+            for k in range(WIDTH):
+                store(partial, k * WIDTH, zero)
             # Two segments at a time, so that one's additions fill the other's waits.
             for start in range(0, longest - s + 1, 2 * step):
                 other = min(start + step, longest - s)
@@ -186,15 +191,17 @@ def sums_by_track(
                         residual = if_less(lengths, end, zero, residual)
                         energy = if_less(lengths, end, zero, energy)
                         counted = if_less(lengths, end, zero, one)
-                    residuals, energies, found = (
-                        residuals + residual,
-                        energies + energy,
-                        found + counted,
-                    )
+                    store(partial, turn, load(partial, turn) + residual)
+                    energies, found = energies + energy, found + counted
+                    turn = (turn + WIDTH) & (WIDTH * WIDTH - 1)
+            for half in 4, 2, 1:
+                for k in range(0, half * WIDTH, WIDTH):
+                    store(partial, k, load(partial, k) + load(partial, k + half * WIDTH))
+            residuals = load(partial, 0)
             limit = energies * splat(_DOUBT[order] * np.sqrt(s))
-            store(scratch, 0, if_less(residuals, limit, splat(np.nan), residuals * splat(1 / s)))
+            store(scratch, 0, if_less(residuals, limit, splat(np.nan), residuals))
             store(scratch, WIDTH, found)
             for lane in range(len(tracks)):
-                sums[tracks[lane], column] = scratch[lane]
+                sums[tracks[lane], column] = scratch[lane] / s
                 counts[tracks[lane], column] = scratch[WIDTH + lane]
     return sums, counts
