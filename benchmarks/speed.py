@@ -99,18 +99,16 @@ def against_filters():
         lambda w: np.array([signal.convolve(x, w, "valid", "direct") for x in X]),
         lambda w: ndimage.convolve1d(X, w)[:, len(w) // 2 : -(len(w) // 2)],
     ]
-    total = 0
+    fastest = []
     for w, expected in zip(filters, ours.T, strict=True):
         calls = [
             lambda c=c, w=w: mean_square(c(w)) for c in convolutions[: 4 if len(w) < 200 else 2]
         ]
         for call in calls:
             assert_allclose(call(), expected)
-        total += min(race(*calls, rounds=2))
-    row(
-        "DMA2, against the best SciPy convolution at each of 20 scales",
-        f"{total / race(times(method, X))[0]:.1f}×",
-    )
+        fastest.append(calls[np.argmin(race(*calls, rounds=2))])
+    ours, other = race(times(method, X), lambda: [call() for call in fastest])
+    row("DMA2, against the best SciPy convolution at each of 20 scales", f"{other / ours:.1f}×")
 
     for order in (2, 4):
         method = Wavelet(order, family="db", scales=2 ** np.arange(1, 11), features="f2")

@@ -1,6 +1,6 @@
 """From segments to F̂²(s), with NaN and a cause wherever there is no honest value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,13 +75,10 @@ class _Power(Statistic):
         self.root = root
 
     def reduce(self, block: Block, kernel: Kernel, runs: Ints, step: int) -> Floats:
-        if self.root:
-            values = np.sqrt(kernel.fluctuations(block, runs, step, exact=True))
-        elif kernel.rows == 1:
-            values = kernel.project(block, runs, step, exact=False).reshape(-1)
-        else:
-            values = kernel.fluctuations(block, runs, step, exact=False)
-        return sum_runs(values, runs, not self.root and kernel.rows == 1, block.n_tracks)
+        if not self.root:
+            return kernel.total(block, runs, step)
+        values = np.sqrt(kernel.fluctuations(block, runs, step, exact=True))
+        return sum_runs(values, runs, False, block.n_tracks)
 
 
 class _QuickPower(_Power):
@@ -103,7 +100,7 @@ class _QuickPower(_Power):
         if self.by_track:
             return max(samples, WIDTH * self.longest)
         # By segment, every scale reads the block again, so it has to fit the level-2 cache.
-        return samples if self.slow else samples // 8
+        return samples if self.slow else samples // 4
 
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
         if self.by_track and window == (0, WHOLE, False) and block.unbroken:
@@ -153,7 +150,8 @@ def measure_curves(panel: Panel, plan: Plan, average: str, report: Report) -> Cu
     ):
         statistic = _QuickPower(panel, plan, kernel.blind)
     totals = sweep(panel, plan, statistic)
-    reduced = totals.sums / np.maximum(totals.counts, 1)
+    with np.errstate(invalid="ignore"):
+        reduced = totals.sums / totals.counts
     if statistic.root:
         reduced *= reduced
     reduced[~trusted(reduced, totals, plan, report)] = np.nan
@@ -173,14 +171,17 @@ def rounding_floor(totals: Totals, plan: Plan) -> Floats:
 
 def trusted(f2: Floats, totals: Totals, plan: Plan, report: Report) -> Bools:
     """Mark where F̂² rests on enough data and is above rounding; report why elsewhere."""
+    loudest = replace(totals, magnitudes=totals.magnitudes.max(keepdims=True))
+    plenty = totals.counts.min() >= 2 * len(plan.directions) and not totals.spoilt.any()
+    plenty = plenty and totals.lengths.min() >= 2 * plan.spans.max()
+    if plenty and f2.min() > rounding_floor(loudest, plan).max():  # the usual case, told quickly
+        return np.ones(f2.shape, bool)
+
     enough, clear = totals.counts >= 2, f2 > rounding_floor(totals, plan)
     enough[totals.spoilt] = False
     if len(plan.directions) > 1:  # the two grids may coincide
         twice = (totals.lengths[:, None] - plan.spans) % plan.steps == 0
         enough &= ~twice | (totals.counts >= 4)
-    if enough.all() and clear.all() and totals.lengths.min() >= 2 * plan.spans.max():
-        return enough
-
     long = totals.lengths[:, None] >= 2 * plan.spans
     seconds = f" ({plan.scales[-1] / plan.sfreq:g} s at sfreq={plan.sfreq:g})" if plan.sfreq else ""
     short = ~long.all(axis=1) & ~totals.spoilt

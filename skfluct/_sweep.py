@@ -16,7 +16,7 @@ from skfluct._plan import Plan
 from skfluct._typing import Bools, Floats, Ints
 
 # A block stays in the cache through all scales, and is worth the calls from Python.
-BLOCK_SAMPLES = 2**20
+BLOCK_SAMPLES = 2**19
 # A series this long is shared among the threads even if there are others to keep them busy.
 _LONG_SERIES = 2**21
 
@@ -46,7 +46,7 @@ class Statistic(ABC):
     def block_samples(self, plan: Plan) -> int:
         """Size the blocks so that one takes a fraction of a second, and Ctrl-C is heard."""
         cost = sum(kernel.cost(step) for _, kernel, step in plan.active)
-        return int(BLOCK_SAMPLES / max(1, cost / 125))
+        return int(BLOCK_SAMPLES / max(1, cost / 250))
 
     def measure(self, block: Block, plan: Plan, window: Window) -> tuple[Floats, Ints]:
         """Return the totals and the numbers of segments, by track and scale."""
@@ -92,8 +92,8 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:
     divisible = all(kernel.granule(step) for _, kernel, step in plan.active)
     n_tracks, channels = len(panel.lengths), panel.n_channels
     result = Totals(
-        statistic.empty(n_tracks, len(plan.scales)),
-        np.zeros((n_tracks, len(plan.scales)), np.int64),
+        np.empty((n_tracks, len(plan.scales), *statistic.shape)),
+        np.empty((n_tracks, len(plan.scales)), np.int64),
         np.empty(n_tracks, np.int64),
         np.empty(n_tracks),
         np.empty(n_tracks, np.int64),
@@ -115,9 +115,11 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic) -> Totals:
         if divisible and longest > width:
             spans = [(begin, begin + width) for begin in range(0, longest, width)]
         windows = [(*span, from_end) for from_end in plan.directions for span in spans]
-        for sums, counts in mapper(partial(statistic.measure, block, plan), windows):
-            result.sums[tracks] = statistic.merge(result.sums[tracks], sums)
-            result.counts[tracks] += counts
+        for k, (sums, counts) in enumerate(
+            mapper(partial(statistic.measure, block, plan), windows)
+        ):
+            result.sums[tracks] = statistic.merge(result.sums[tracks], sums) if k else sums
+            result.counts[tracks] = result.counts[tracks] + counts if k else counts
             if bar is not None:
                 bar.update(size(rows) / len(windows))
 

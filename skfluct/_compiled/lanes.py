@@ -172,6 +172,12 @@ def lane_numbers(e: _Emitter) -> Any:
     return _VECTOR([float(lane) for lane in range(WIDTH)])
 
 
+@_operation(_LANES)
+def as_lanes(e: _Emitter, integers: Any) -> Any:
+    """Convert eight integers."""
+    return e.join([e.builder.sitofp(integer, _DOUBLE) for integer in integers])
+
+
 @_operation(types.float64)
 def total(e: _Emitter, vector: Any) -> Any:
     """Add up the lanes."""
@@ -193,11 +199,11 @@ def store(e: _Emitter, array: Any, index: Any, vector: Any) -> None:
     e.write(array, index, vector)
 
 
-@_operation(_LANES)
-def load_alternate(e: _Emitter, array: Any, index: Any) -> Any:
-    """Read ``array[index : index + 15 : 2]``."""
-    second = e.read(array, e.builder.add(index, _INT64(WIDTH - 1)), WIDTH)
-    return e.shuffle(e.read(array, index, WIDTH), second, (0, 2, 4, 6, 9, 11, 13, 15))
+@_operation(types.UniTuple(_LANES, 2))
+def load_pairs(e: _Emitter, array: Any, index: Any) -> Any:
+    """Read ``array[index : index + 16]`` as its even and its odd items."""
+    halves = e.read(array, index, WIDTH), e.read(array, index, WIDTH, _INT64(WIDTH))
+    return [e.shuffle(*halves, range(first, 2 * WIDTH, 2)) for first in (0, 1)]
 
 
 @_operation(_STARTS)

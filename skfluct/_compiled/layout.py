@@ -55,8 +55,11 @@ def lay_runs(
 
 
 @compiled
-def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> tuple[Ints, Ints]:
-    """Cover runs with jobs of `size` segments; return each job's start and place in the output.
+def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> Ints:
+    """Cover runs with jobs of `size` segments.
+
+    Return four rows: each job's start, its place in the output, its track, and how many of its
+    first segments another job has too.
 
     Only runs of at least `size` segments and fewer than `above` are taken. A run's last job is
     moved back to end with it, and is listed first. The job that it overlaps then always writes
@@ -64,14 +67,15 @@ def plan_jobs(runs: Ints, places: Ints, step: int, size: int, above: int) -> tup
     """
     n_jobs = 0
     for k in range(len(runs)):
-        n_jobs += runs[k, COUNT] // size + 1
-    starts, targets = np.empty(n_jobs, np.int64), np.empty(n_jobs, np.int64)
-    n_jobs = 0
+        if size <= runs[k, COUNT] < above:
+            n_jobs += (runs[k, COUNT] - 1) // size + 1
+    jobs, job = np.empty((4, n_jobs), np.int64), 0
     for k in range(len(runs)):
         count = runs[k, COUNT]
-        if count >= size and count < above:
-            for first in range((count - 1) // size * size, -1, -size):
-                first = min(first, count - size)
-                starts[n_jobs], targets[n_jobs] = runs[k, START] + first * step, places[k] + first
-                n_jobs += 1
-    return starts[:n_jobs], targets[:n_jobs]
+        if size <= count < above:
+            for due in range((count - 1) // size * size, -1, -size):
+                first = min(due, count - size)
+                jobs[0, job], jobs[1, job] = runs[k, START] + first * step, places[k] + first
+                jobs[2, job], jobs[3, job] = runs[k, TRACK], due - first
+                job += 1
+    return jobs

@@ -51,15 +51,22 @@ def lay_tile(n: int, marks: Ints) -> tuple[Floats, Ints, int]:
 
 
 @inlined
-def fit_trend(width: tuple[int, ...], data: Floats, at: Any, trend: Floats, pivot: float) -> Job:
+def fit_trend(
+    width: tuple[int, ...], data: Floats, at: Any, trend: Floats, pivot: float, tile: Floats
+) -> Job:
+    """Fit each lane's trend. A short job's samples are left in the tile, for `first_segment`."""
     n = trend.shape[1]
     level, fit = gather(data, at, 0) * splat(pivot), zero_bundle(width)
+    stride = WIDTH if n <= _RESIDENT else 0
     for t in range(0, n - 3, 4):
-        a, b, c, d = gather4(data, at, t)
-        fit = add_scaled(add_scaled(fit, trend, t, a - level), trend, t + 1, b - level)
-        fit = add_scaled(add_scaled(fit, trend, t + 2, c - level), trend, t + 3, d - level)
+        samples = gather4(data, at, t)
+        for k in range(4):
+            store(tile, (t + k + 1) * stride, samples[k] - level)
+            fit = add_scaled(fit, trend, t + k, samples[k] - level)
     for t in range(n & ~3, n):
-        fit = add_scaled(fit, trend, t, gather(data, at, t) - level)
+        sample = gather(data, at, t) - level
+        store(tile, (t + 1) * stride, sample)
+        fit = add_scaled(fit, trend, t, sample)
     return at, level, fit
 
 
@@ -74,17 +81,28 @@ def first_segment(
     data: Floats, job: Job, trend: Floats, basis: Floats, marks: Ints, last: int, tile: Floats
 ) -> tuple[Bundle, Lanes]:
     """Walk the profile to point `last`, noting it at the marks; return its projections and Σy²."""
-    n = trend.shape[1]
-    chunk, scratch = (n, 0) if n <= _RESIDENT else (_CHUNK, len(marks) * (_CHUNK + 1) * WIDTH)
+    n, fitted = trend.shape[1], min(last, basis.shape[1] - 1)
     y, energy, projections = splat(0.0), splat(0.0), zero_bundle(job[2])
-    for first in range(0, last, chunk):
-        y = _extend(data, job, trend, first, chunk, y, tile, scratch)
-        for k in range(1, min(chunk, min(last, basis.shape[1] - 1) - first) + 1):
+    if n <= _RESIDENT:
+        store(tile, 0, y)
+        for t in range(1, fitted + 1):
+            y = y + remainder(load(tile, t * WIDTH), job[2], trend, t - 1)
+            store(tile, t * WIDTH, y)
+            projections, energy = add_scaled(projections, basis, t, y), fma(y, y, energy)
+        for t in range(fitted + 1, n + 1):
+            y = y + remainder(load(tile, t * WIDTH), job[2], trend, t - 1)
+            store(tile, t * WIDTH, y)
+        return projections, energy
+
+    scratch = len(marks) * (_CHUNK + 1) * WIDTH
+    for first in range(0, last, _CHUNK):
+        y = _extend(data, job, trend, first, y, tile, scratch)
+        for k in range(1, min(_CHUNK, fitted - first) + 1):
             value = load(tile, scratch + k * WIDTH)
             projections = add_scaled(projections, basis, first + k, value)
             energy = fma(value, value, energy)
-        for j in range(len(marks) if scratch else 0):
-            if first <= marks[j] <= first + chunk:
+        for j in range(len(marks)):
+            if first <= marks[j] <= first + _CHUNK:
                 value = load(tile, scratch + (marks[j] - first) * WIDTH)
                 store(tile, (j * (_CHUNK + 1) + _CHUNK) * WIDTH, value)
     return projections, energy
@@ -96,23 +114,16 @@ def refill(data: Floats, job: Job, trend: Floats, marks: Ints, moved: int, tile:
     for j in range(len(marks) if trend.shape[1] > _RESIDENT else 0):
         offset = j * (_CHUNK + 1) * WIDTH
         y = load(tile, offset + _CHUNK * WIDTH)
-        _extend(data, job, trend, marks[j] + moved, _CHUNK, y, tile, offset)
+        _extend(data, job, trend, marks[j] + moved, y, tile, offset)
 
 
 @inlined
 def _extend(
-    data: Floats,
-    job: Job,
-    trend: Floats,
-    first: int,
-    count: int,
-    y: Lanes,
-    tile: Floats,
-    offset: int,
+    data: Floats, job: Job, trend: Floats, first: int, y: Lanes, tile: Floats, offset: int
 ) -> Lanes:
-    """Store y, the profile at point `first`, and up to `count` further points; return the last."""
+    """Store y, the profile at point `first`, and up to a chunk more; return the last."""
     at, level, fit = job
-    stop = min(first + count, trend.shape[1])
+    stop = min(first + _CHUNK, trend.shape[1])
     offset -= first * WIDTH
     store(tile, offset + first * WIDTH, y)
     for t in range(first, stop - 3, 4):

@@ -48,12 +48,12 @@ def _begin(x: Lanes, pivot: Lanes) -> Sums:
 
 
 @inlined
-def _advance(sums: Sums, x: Lanes, pivot: Lanes, one: Lanes) -> Sums:
+def _advance(sums: Sums, x: Lanes, pivot: Lanes, one: Lanes, fused: bool = False) -> Sums:
     # Multiplying by a 1 that the compiler cannot see moves additions to the idle FMA units.
     y, energy, s0, s1, s2, s3 = sums
     y = y + fma(x, one, pivot)
     s0 = s0 + y
-    s1 = s1 + s0
+    s1 = fma(s0, one, s1) if fused else s1 + s0
     s2 = fma(s1, one, s2)
     return y, fma(y, y, energy), s0, s1, s2, s3 + s2
 
@@ -183,7 +183,7 @@ def sums_by_track(
                 first, second = _begin(a, p), _begin(b, q)
                 for t in range(2, s):
                     first = _advance(first, load(tile, (start + t) * WIDTH), p, one)
-                    second = _advance(second, load(tile, (other + t) * WIDTH), q, one)
+                    second = _advance(second, load(tile, (other + t) * WIDTH), q, one, True)
                 for state, stop in (first, start + s), (second, start + step + s):
                     residual, energy, counted = _residual(state, float(s), terms), state[1], one
                     if stop > shortest:  # past the end of some tracks

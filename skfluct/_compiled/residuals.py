@@ -9,6 +9,8 @@ pivot : 1.0 if those rows include the constant, else 0.0.
 basis : orthonormal rows over one segment's profile, which begins with a zero.
 doubt : a result whose square is under this share of the job's Σy², which sets the size of the
     rounding errors, is written as NaN.
+summed : write only each job's sum of squares, in the order of the jobs and in whole vectors. Then
+    `targets` says how many of its first segments to leave out.
 """
 
 import numpy as np
@@ -21,6 +23,7 @@ from skfluct._compiled.lanes import (
     add_lower_product,
     add_scaled,
     add_upper_product,
+    as_lanes,
     fma,
     if_less,
     load,
@@ -40,7 +43,7 @@ from skfluct._compiled.profile import (
     refill,
     rounding_energy,
 )
-from skfluct._compiled.tiles import write_out
+from skfluct._compiled.tiles import add_squares, write_out
 from skfluct._typing import Floats, Ints
 
 # Results overwrite the start of the tile, which holds profile that has been left behind.
@@ -51,9 +54,9 @@ def fit_residuals(
     width: tuple[int, ...],
     data: Floats,
     starts: Ints,
-    targets: Ints,
     trend: Floats,
     pivot: float,
+    targets: Ints,
     basis: Floats,
     whole: bool,
     out: Floats,
@@ -62,7 +65,8 @@ def fit_residuals(
     points, marks = basis.shape[1], np.zeros(1, np.int64)
     tile, _, chunk = lay_tile(points - 1, marks)
     for group in range(0, len(starts), WIDTH):
-        job, to = fit_trend(width, data, take(starts, group), trend, pivot), take(targets, group)
+        at, to = take(starts, group), take(targets, group)
+        job = fit_trend(width, data, at, trend, pivot, tile)
         projections, _ = first_segment(data, job, trend, basis, marks, points - 1, tile)
         energy = splat(0.0)
         for first in range(0, points, chunk):
@@ -82,9 +86,9 @@ def slide_fit(
     width: tuple[int, ...],
     data: Floats,
     starts: Ints,
-    targets: Ints,
     trend: Floats,
     pivot: float,
+    targets: Ints,
     basis: Floats,
     shift: Floats,
     periodic: bool,
@@ -98,7 +102,8 @@ def slide_fit(
     tile, offsets, chunk = lay_tile(n, marks)
     ahead, share = offsets[1] + WIDTH, splat(1 / (last + 1))
     for group in range(0, len(starts), WIDTH):
-        job, to = fit_trend(width, data, take(starts, group), trend, pivot), take(targets, group)
+        at, to = take(starts, group), take(targets, group)
+        job = fit_trend(width, data, at, trend, pivot, tile)
         projections, energy = first_segment(data, job, trend, basis, marks, last, tile)
         peak, floor, due = energy, rounding_energy(job, trend), 0
         for first in range(0, n - last + 1, chunk):
@@ -123,14 +128,15 @@ def slide_point(
     width: tuple[int, ...],
     data: Floats,
     starts: Ints,
-    targets: Ints,
     trend: Floats,
     pivot: float,
+    targets: Ints,
     basis: Floats,
     shift: Floats,
     point: int,
     step: int,
     doubt: float,
+    summed: bool,
     out: Floats,
 ) -> None:
     """DMA: write each segment's residual at `point`."""
@@ -139,9 +145,10 @@ def slide_point(
     tile, offsets, chunk = lay_tile(n, marks)
     middle, ahead = offsets[1], offsets[2] + WIDTH
     for group in range(0, len(starts), WIDTH):
-        job, to = fit_trend(width, data, take(starts, group), trend, pivot), take(targets, group)
+        at, to = take(starts, group), take(targets, group)
+        job = fit_trend(width, data, at, trend, pivot, tile)
         projections, energy = first_segment(data, job, trend, basis, marks, last, tile)
-        floor, due = rounding_energy(job, trend), 0
+        floor, due, sums = rounding_energy(job, trend), 0, splat(0.0)
         for first in range(0, n - last + 1, chunk):
             refill(data, job, trend, marks, first, tile)
             count = 0
@@ -155,7 +162,12 @@ def slide_point(
                     store(tile, count * WIDTH, value)
                     due, count = due + step, count + 1
                 projections = _shift(projections, shift, False, old, new)
-            write_out(tile, count, to, due // step - count, out)
+            if summed:
+                sums = add_squares(tile, count, as_lanes(to), due // step - count, sums)
+            else:
+                write_out(tile, count, to, due // step - count, out)
+        if summed:
+            store(out, group, sums)
 
 
 @compiled
@@ -163,23 +175,25 @@ def slide_taps(
     width: tuple[int, ...],
     data: Floats,
     starts: Ints,
-    targets: Ints,
     trend: Floats,
     pivot: float,
+    targets: Ints,
     taps: Floats,
     marks: Ints,
     step: int,
     doubt: float,
+    summed: bool,
     out: Floats,
 ) -> None:
     """FA and Haar: write each segment's Σ taps[j]·y(marks[j])."""
     n, last = trend.shape[1], marks[-1]
     tile, offsets, chunk = lay_tile(n, marks)
     for group in range(0, len(starts), WIDTH):
-        job, to = fit_trend(width, data, take(starts, group), trend, pivot), take(targets, group)
+        at, to = take(starts, group), take(targets, group)
+        job = fit_trend(width, data, at, trend, pivot, tile)
         # Nothing is fitted to the profile here, so any table will do as the basis.
         _, energy = first_segment(data, job, trend, trend, marks, last, tile)
-        floor, due = rounding_energy(job, trend), 0
+        floor, due, sums = rounding_energy(job, trend), 0, splat(0.0)
         for first in range(0, n - last + 1, chunk):
             refill(data, job, trend, marks, first, tile)
             count = 0
@@ -191,7 +205,12 @@ def slide_taps(
                 energy = fma(y, y, energy)
                 store(tile, count * WIDTH, _vouch(value, value * value, energy, floor, doubt))
                 due, count = due + step, count + 1
-            write_out(tile, count, to, due // step - count, out)
+            if summed:
+                sums = add_squares(tile, count, as_lanes(to), due // step - count, sums)
+            else:
+                write_out(tile, count, to, due // step - count, out)
+        if summed:
+            store(out, group, sums)
 
 
 @inlined

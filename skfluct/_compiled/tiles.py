@@ -3,7 +3,7 @@
 import numpy as np
 
 from skfluct._compiled.jit import compiled, inlined
-from skfluct._compiled.lanes import WIDTH, load, scatter, scatter4
+from skfluct._compiled.lanes import WIDTH, Lanes, fma, if_less, load, scatter, scatter4, splat
 from skfluct._typing import Floats
 
 
@@ -24,3 +24,16 @@ def write_out(tile: Floats, count: int, targets: tuple[int, ...], done: int, out
         scatter4(out, targets, done + k, (a, b, c, d))
     for k in range(count & ~3, count):
         scatter(out, targets, done + k, load(tile, k * WIDTH))
+
+
+@inlined
+def add_squares(tile: Floats, count: int, skips: Lanes, done: int, sums: Lanes) -> Lanes:
+    """Add the squares of the first `count` vectors, of which the k-th is result done + k.
+
+    Each lane leaves out its first `skips` results.
+    """
+    number = splat(float(done))
+    for k in range(count):
+        value = if_less(number, skips, splat(0.0), load(tile, k * WIDTH))
+        sums, number = fma(value, value, sums), number + splat(1.0)
+    return sums

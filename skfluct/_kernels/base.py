@@ -9,6 +9,7 @@ from scipy import fft
 from skfluct._block import Block
 from skfluct._compiled.lanes import WIDTH
 from skfluct._compiled.layout import COUNT
+from skfluct._compiled.sums import sum_runs
 from skfluct._typing import Floats, Ints
 
 
@@ -46,6 +47,14 @@ class Kernel(ABC):
         """Return f² = ‖Wx‖² of every segment."""
         values = self.project(block, runs, step, exact)
         return np.einsum("ij,ij->i", values, values)
+
+    def total(self, block: Block, runs: Ints, step: int) -> Floats:
+        """Return Σ f² by track."""
+        if self.rows == 1:
+            values = self.project(block, runs, step, exact=False).reshape(-1)
+        else:
+            values = self.fluctuations(block, runs, step, exact=False)
+        return sum_runs(values, runs, self.rows == 1, block.n_tracks)
 
     def lag_kernel(self) -> Floats:
         """Return 𝓛(τ) = Σ_i L(i, i + τ), for τ from 0 to span − 1."""

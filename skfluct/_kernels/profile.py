@@ -1,9 +1,10 @@
 """Kernels that fit or difference the profile. They take time linear in the series' length."""
 
-import itertools
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,12 +24,19 @@ _WIDTHS = (1, 2, 3, 4, 6, 8, 12, 22, 38)
 _FIT_DOUBT = 1e-5
 _ROW_DOUBT = 1e-12
 
-# The arguments that every compiled loop begins with: width, data, starts, targets, trend, pivot.
-Jobs = tuple[tuple[int, ...], Floats, Ints, Ints, Floats, float]
+
+class _Jobs(NamedTuple):
+    """Jobs of one size. `source` holds the first arguments of every compiled loop."""
+
+    size: int
+    source: tuple[tuple[int, ...], Floats, Ints, Floats, float]
+    targets: Ints
+    tracks: Ints
+    repeats: Ints
 
 
 class ProfileKernel(Kernel):
-    """Cuts runs of segments into the jobs of `skfluct._compiled.profile`.
+    """Cuts runs of segments into the jobs of `skfluct._compiled.residuals`.
 
     Parameters
     ----------
@@ -49,14 +57,6 @@ class ProfileKernel(Kernel):
     def granule(self, step: int) -> int:
         return WIDTH * self._job_size(step)
 
-    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        doubt = _ROW_DOUBT / self.span if exact else 0.0
-        return self._evaluate(block, runs, step, doubt)[:, None]
-
-    @abstractmethod
-    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
-        """Call the compiled loop."""
-
     def _job_size(self, step: int) -> int:
         """Choose how many segments to slide over before starting afresh.
 
@@ -71,35 +71,41 @@ class ProfileKernel(Kernel):
         # Lanes that lie a power of two apart would compete for the same few lines of the cache.
         return size if size < 24 else size - (size - 8) % 16
 
-    def _evaluate(self, block: Block, runs: Ints, step: int, doubt: float) -> Floats:
+    def _jobs(
+        self, block: Block, runs: Ints, places: Ints, step: int, largest: int
+    ) -> Iterator[_Jobs]:
+        """Cover each run with the largest jobs that fit it, out of sizes that halve."""
+        fewest, most = runs[:, COUNT].min(initial=WHOLE), runs[:, COUNT].max(initial=0)
+        size, above = largest, WHOLE
+        while above > fewest:
+            if size <= most and (rows := plan_jobs(runs, places, step, size, above)).size:
+                trend = self._table(self.span - self.skip + (size - 1) * step, self.blind)
+                source = (
+                    (0,) * len(trend),
+                    block.data,
+                    rows[0] + self.skip,
+                    trend,
+                    float(self.zero_sum),
+                )
+                yield _Jobs(size, source, rows[1], rows[2], rows[3])
+            size, above = size // 2, size
+
+    @abstractmethod
+    def _run(self, jobs: _Jobs, step: int, doubt: float, out: Floats) -> None:
+        """Call the compiled loop that writes one value per segment."""
+
+    def _evaluate(self, block: Block, runs: Ints, step: int, doubt: float, rounds: int) -> Floats:
+        """Return a value per segment, going over those in doubt up to `rounds` more times."""
         out = np.empty(runs[:, COUNT].sum())
         places, largest = places_of(runs), self._job_size(step)
-        for attempt in itertools.count():
-            if self.rows == 1 and attempt == 2:  # one row may well give a true zero
-                doubt = 0.0
-            # A run is covered by the largest jobs that fit it, out of sizes that halve.
-            fewest, most = runs[:, COUNT].min(initial=WHOLE), runs[:, COUNT].max(initial=0)
-            size, above = largest, WHOLE
-            while above > fewest:
-                if size <= most and (jobs := self._plan(block, runs, places, step, size, above)):
-                    self._run(jobs, size, step, doubt if size > 1 else 0.0, out)
-                size, above = size // 2, size
+        while True:
+            for jobs in self._jobs(block, runs, places, step, largest):
+                self._run(jobs, step, doubt if rounds and jobs.size > 1 else 0.0, out)
             if largest == 1 or not doubt or not np.isnan(out.sum()):
-                break
+                return out
             # Doubtful segments go again in shorter jobs, which leave out what swamped them.
             runs, places = _doubtful_runs(out, runs, places, step)
-            largest //= 2
-        return out
-
-    def _plan(
-        self, block: Block, runs: Ints, places: Ints, step: int, size: int, above: int
-    ) -> Jobs | None:
-        starts, targets = plan_jobs(runs, places, step, size, above)
-        if not len(starts):
-            return None
-        trend = self._table(self.span - self.skip + (size - 1) * step, self.blind)
-        width = (0,) * len(trend)
-        return width, block.data, starts + self.skip, targets, trend, float(self.zero_sum)
+            largest, rounds = largest // 2, rounds - 1
 
     @cached_property
     def _width(self) -> int:
@@ -151,22 +157,21 @@ class FitKernel(ProfileKernel):
         return _tail_sums(ramp - basis @ ramp @ basis) / self.span
 
     def fluctuations(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
-        return self._evaluate(block, runs, step, _FIT_DOUBT)
+        return self._evaluate(block, runs, step, _FIT_DOUBT, rounds=64)
 
     def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
         out = np.empty((runs[:, COUNT].sum(), self.span))
-        if jobs := self._plan(block, runs, places_of(runs), step, 1, WHOLE):
-            width, data, starts, targets, trend, pivot = jobs
-            targets, flat = targets * self.span, out.reshape(-1)
-            fit_residuals(width, data, starts, targets, trend, pivot, self._basis(), True, flat)
+        for jobs in self._jobs(block, runs, places_of(runs), step, 1):
+            fit_residuals(*jobs.source, jobs.targets * self.span, self._basis(), True, out.ravel())
         out *= self.span**-0.5
         return out
 
-    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
-        if size == 1:
-            fit_residuals(*jobs, self._basis(), False, out)
+    def _run(self, jobs: _Jobs, step: int, doubt: float, out: Floats) -> None:
+        if jobs.size == 1:
+            fit_residuals(*jobs.source, jobs.targets, self._basis(), False, out)
         else:
-            slide_fit(*jobs, self._basis(), self._shift(), bool(self.periods), step, doubt, out)
+            tables = self._basis(), self._shift()
+            slide_fit(*jobs.source, jobs.targets, *tables, bool(self.periods), step, doubt, out)
 
     @property
     def gain(self) -> float:
@@ -177,7 +182,28 @@ class FitKernel(ProfileKernel):
         return self.span - self.n_fitted
 
 
-class PointKernel(ProfileKernel):
+class _RowKernel(ProfileKernel):
+    """A profile kernel of one row."""
+
+    def project(self, block: Block, runs: Ints, step: int, exact: bool) -> Floats:
+        # One row may well give a true zero, which no number of rounds would clear of doubt.
+        doubt = _ROW_DOUBT / self.span if exact else 0.0
+        return self._evaluate(block, runs, step, doubt, rounds=2)[:, None]
+
+    def total(self, block: Block, runs: Ints, step: int) -> Floats:
+        sums = np.zeros(block.n_tracks)
+        for jobs in self._jobs(block, runs, places_of(runs), step, self._job_size(step)):
+            out = np.empty(len(jobs.tracks) + WIDTH)
+            self._run(jobs._replace(targets=jobs.repeats), step, 0.0, out, summed=True)
+            sums += np.bincount(jobs.tracks, out[:-WIDTH], block.n_tracks)
+        return sums
+
+    @abstractmethod
+    def _run(self, jobs: _Jobs, step: int, doubt: float, out: Floats, summed: bool = False) -> None:
+        """With `summed`, write one sum of squares per job."""
+
+
+class PointKernel(_RowKernel):
     """DMA: the residual of that fit at one point."""
 
     def __init__(self, s: int, order: int, point: int) -> None:
@@ -193,15 +219,16 @@ class PointKernel(ProfileKernel):
         heaviside = np.arange(self.span) <= self.point
         return (heaviside - _tail_sums(basis[:, self.point] @ basis))[None]
 
-    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
-        slide_point(*jobs, self._basis(), self._shift(), self.point, step, doubt, out)
+    def _run(self, jobs: _Jobs, step: int, doubt: float, out: Floats, summed: bool = False) -> None:
+        tables = self._basis(), self._shift()
+        slide_point(*jobs.source, jobs.targets, *tables, self.point, step, doubt, summed, out)
 
     @property
     def gain(self) -> float:
         return self.span / (8 * self.n_fitted)
 
 
-class BlockKernel(ProfileKernel):
+class BlockKernel(_RowKernel):
     """FA and Haar: order + 1 equal blocks, weighted by alternating binomial coefficients."""
 
     def __init__(self, s: int, order: int) -> None:
@@ -213,10 +240,10 @@ class BlockKernel(ProfileKernel):
     def weights(self) -> Floats:
         return np.repeat(self.heights, self.span // len(self.heights))[None]
 
-    def _run(self, jobs: Jobs, size: int, step: int, doubt: float, out: Floats) -> None:
+    def _run(self, jobs: _Jobs, step: int, doubt: float, out: Floats, summed: bool = False) -> None:
         taps = -np.diff(self.heights, prepend=0, append=0)
         marks = np.arange(len(taps)) * (self.span // len(self.heights))
-        slide_taps(*jobs, taps, marks, step, doubt, out)
+        slide_taps(*jobs.source, jobs.targets, taps, marks, step, doubt, summed, out)
 
 
 def _tail_sums(values: Floats) -> Floats:
