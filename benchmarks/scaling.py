@@ -1,11 +1,13 @@
 """Growth with length, memory, and the time to the first result. It needs Linux and 3 GB of disk."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +77,22 @@ def length():
         row(name, *(f"{ratio:.1f}×" for ratio in np.divide(best[1:], best[:-1])))
 
 
+def interruption():
+    table("From Ctrl-C to the prompt, the slowest of five moments", "work", "seconds")
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    x = noise(1, 10**8)
+    for name, X in (("10,000 × 10,000", x.reshape(10**4, -1)), ("one series of 10⁸", x)):
+        delays = []
+        for moment in np.linspace(0.3, 2.3, 5):
+            due = time.perf_counter() + moment
+            signal.setitimer(signal.ITIMER_REAL, moment)
+            with suppress(KeyboardInterrupt):
+                while True:
+                    DMA().fit_transform(X)
+            delays.append(time.perf_counter() - due)
+        row(f"DMA0, {name}", f"{max(delays):.2f}")
+
+
 def start_up():
     table("From starting Python to the first DFA result", "cache", "seconds")
     with tempfile.TemporaryDirectory() as cache:
@@ -92,3 +110,4 @@ if __name__ == "__main__":
     start_up()
     memory()
     length()
+    interruption()

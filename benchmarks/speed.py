@@ -15,6 +15,8 @@ from sklearn.pipeline import make_pipeline
 from skfluct import DFA, DMA, CrossCorrelation, Multifractal, Rolling, Wavelet
 from skfluct.datasets import load_recordings, make_heartbeats
 from skfluct.preprocessing import IntervalCleaner, SmoothnessPriors
+from skfluct.processes import ARFIMA
+from skfluct.theory import fluctuation_function
 
 
 def times(method, X):
@@ -188,6 +190,9 @@ def whole_jobs():
         "ρ(s) of 64 channels × 75,000 samples",
         f"{race(times(CrossCorrelation(), noise(1, 64, 75_000)))[0]:.2f}",
     )
+    for method in (DFA(7), DMA(2)):
+        (time,) = race(lambda m=method: fluctuation_function(m, ARFIMA(0.8, 0.5), [100_001]))
+        row(f"exact F² of `{method}` at s = 100,001", f"{time:.2f}")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a").mkdir()
         lines = (f"{k};{x:.4f};N".replace(".", ",") for k, x in enumerate(np.resize(rr, 100_000)))
