@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -87,7 +88,57 @@ class PanelEstimator(BaseEstimator, ABC):
         return tags
 
 
-class FeatureTransformer(TransformerMixin, PanelEstimator):
+class _Output(TransformerMixin, PanelEstimator):
+    """The two methods that scikit-learn wraps for `set_output`."""
+
+    def transform(self, X: Any) -> Any:
+        return self._transform_panel(self._read(X))
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        panel = self._read_training(X)
+        return self._fit_panel(panel)._transform_panel(panel)
+
+
+class _IndexedOutput:
+    """Gives pandas output the index of a Series, outside that wrapping.
+
+    scikit-learn 1.6 keeps only a DataFrame's index, and a ColumnTransformer then mixes up the rows.
+    """
+
+    def transform(self: Any, X: Any) -> Any:
+        """Compute the features. A row's features depend on that row alone.
+
+        Parameters
+        ----------
+        X : panel
+            Series with the channels seen at `fit`, time along the last axis.
+
+        Returns
+        -------
+        features : ndarray of shape (n_series, n_columns)
+            As float64; a lazy Dask array if X is a Dask array.
+        """
+        return _with_index(_Output.transform(self, X), X)
+
+    def fit_transform(self: Any, X: Any, y: Any = None) -> Any:
+        """Fit, then transform, reading the input once.
+
+        Parameters
+        ----------
+        X : panel
+            The training series, time along the last axis.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        features : ndarray of shape (n_series, n_columns)
+            As from `transform`.
+        """
+        return _with_index(_Output.fit_transform(self, X), X)
+
+
+class FeatureTransformer(_IndexedOutput, _Output):
     """Turns each series into one row of named features."""
 
     _columns: list[str]
@@ -124,39 +175,6 @@ class FeatureTransformer(TransformerMixin, PanelEstimator):
             self._check_values(panel)
         return self._fit_panel(panel)
 
-    def transform(self, X: Any) -> Any:
-        """Compute the features. A row's features depend on that row alone.
-
-        Parameters
-        ----------
-        X : panel
-            Series with the channels seen at `fit`, time along the last axis.
-
-        Returns
-        -------
-        features : ndarray of shape (n_series, n_columns)
-            As float64; a lazy Dask array if X is a Dask array.
-        """
-        return self._transform_panel(self._read(X))
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, then transform, reading the input once.
-
-        Parameters
-        ----------
-        X : panel
-            The training series, time along the last axis.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        features : ndarray of shape (n_series, n_columns)
-            As from `transform`.
-        """
-        panel = self._read_training(X)
-        return self._fit_panel(panel)._transform_panel(panel)
-
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns that `transform` returns.
 
@@ -188,6 +206,12 @@ class FeatureTransformer(TransformerMixin, PanelEstimator):
         features = self._features(panel, report)
         report.warn()
         return features
+
+
+def _with_index(result: Any, X: Any) -> Any:
+    if isinstance(result, pd.DataFrame) and isinstance(X, pd.Series):
+        result.index = X.index
+    return result
 
 
 def per_channel(channels: tuple[str, ...] | None, names: list[str]) -> list[str]:
