@@ -1,6 +1,7 @@
 import os
 import time
 
+import dask
 import dask.array as da
 import joblib
 import numpy as np
@@ -94,6 +95,7 @@ class TestCluster:
     def client():
         options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
         with (
+            dask.config.set({"distributed.scheduler.active-memory-manager.start": False}),
             LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
             Client(cluster) as client,
         ):
@@ -101,9 +103,18 @@ class TestCluster:
 
     @staticmethod
     def assassin(marker):
-        """Return a function that passes data on, but kills the worker that makes the third call."""
+        """Return a function that passes data on, but kills the worker that makes the third call.
+
+        It first waits until both workers are busy. joblib sends some arguments to one worker only,
+        and Dask cannot recover those before the other has fetched its copy.
+        """
 
         def pass_on(X):
+            (marker.parent / f"worker{os.getpid()}").touch()
+            for _ in range(1000):
+                if len(list(marker.parent.glob("worker*"))) > 1:
+                    break
+                time.sleep(0.02)
             for call in range(3):
                 try:
                     os.mkdir(f"{marker}{call}")
