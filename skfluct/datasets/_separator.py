@@ -33,7 +33,8 @@ def choose_separator(sample: list[str], header: str, column: str | int | None) -
     # A comma that cannot be decimal: beside something other than a digit, or with a second mark.
     if mostly(r"(?<!\d),|,(?!\d)|,\d+([eE][-+]?\d+)?[.,]|[.:]\d+([eE][-+]?\d+)?,"):
         return "\t" if mostly(r"[^,]\t") and not mostly(r",\s*\t") and mostly(r"\w\t+\S") else ","
-    if mostly(r"\S[^\S\t]*\t\s*\S") or (mostly(r"\t") and "\t" in header.strip()):
+    # A tab at the end of a row is that of an empty cell, if the header or another row fills it.
+    if mostly(r"\t") and any("\t" in row.strip() for row in [header, *rows]):
         return "\t"
     if mostly(r"\|"):
         return "|"

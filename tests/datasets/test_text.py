@@ -206,3 +206,8 @@ def test_only_value_errors_come_out():
             message = str(error)
         assert message.startswith("a.txt"), text
         assert message.isascii(), text
+
+
+def test_empty_last_cells_do_not_hide_the_tabs_of_a_short_file():
+    text = "0,50\t0,0625\n1,50\t\n2,50\t1,0375"
+    assert_array_equal(read(text, 1)[0], [0.0625, nan, 1.0375])
