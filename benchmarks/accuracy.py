@@ -206,9 +206,9 @@ def unruly_data():
 
 
 def unknown_short_range():
-    def compare(alpha, draw, n, count):
+    def compare(alpha, draw, n, count, share):
         X, steps = draw(count, n, np.random.default_rng(2)), int(alpha > 1.2)
-        ours, se, _ = calibrated(X + np.linspace(0, 20, n), model="auto")
+        ours, se, _ = calibrated(X + np.linspace(0, 20, n), model="auto", max_scale=n // share)
         whittles = [LW().fit(np.diff(x, steps), m=int(n**0.65)).d_hat_ + 0.5 + steps for x in X]
         errors = (np.sqrt(np.nanmean((found - alpha) ** 2)) for found in (ours, np.array(whittles)))
         return *errors, np.mean(np.abs(ours - alpha) < 1.96 * se), np.nanmedian(se)
@@ -220,14 +220,15 @@ def unknown_short_range():
         table(
             f'"auto", {title}, N = 4,096', "process", "RMSE", "local Whittle", "coverage", "error"
         )
-        for n, count in (512, 200), (4096, 200), (65_536, 60):
-            found = np.array([compare(*process, n, count) for process in battery.values()])
+        for n, count, share in (512, 200, 8), (512, 200, 2), (4096, 200, 8), (65_536, 60, 8):
+            found = np.array([compare(*process, n, count, share) for process in battery.values()])
             for name, (ours, theirs, covered, se) in zip(battery, found, strict=True):
                 if n == 4096:
                     row(name, f"{ours:.3f}", f"{theirs:.3f}", f"{covered:.0%}", f"{se:.3f}")
             ours, theirs, covered, _ = found.mean(axis=0)
             cells = f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.2f}", f"{covered:.0%}"
-            lines.append((title, f"{n:,}", *cells, f"{found[:, 2].min():.0%}"))
+            size = f"{n:,}" + f", `max_scale={n // share}`" * (share != 8)
+            lines.append((title, size, *cells, f"{found[:, 2].min():.0%}"))
     table(
         '"auto" under a ramp',
         "processes",

@@ -60,6 +60,16 @@ def swelling(hurst):
     return hurst, lambda count, n, rng: FGN(hurst).sample(count, n, rng) * swell(n)
 
 
+def changed(hurst, change):
+    return hurst, lambda count, n, rng: change(FGN(hurst).sample(count, n, rng), rng)
+
+
+def switching(count, n, rng):
+    """Two levels that swap at random, under noise."""
+    levels = np.cumsum(rng.random((count, n)) < 0.08, axis=1) % 2
+    return 2 * levels + rng.standard_normal((count, n))
+
+
 def pole(radius, period):
     return 1, -2 * radius * np.cos(2 * np.pi / period), radius**2
 
@@ -93,14 +103,10 @@ FAMILIAR = {
     "ARFIMA 0.9, AR(2)": filtered(0.9, ar=(1, -0.5, 0.6)),
 }
 
-# These two showed that the candidates needed a sum with AR(1), so they prove less.
+# These showed what its list of spectra lacked, so they prove less.
 PROMPTING = {
     "ARMA(1, 1)": filtered(0.5, (1, -0.4), (1, -0.8)),
     "fGn 0.8 + AR(1) 0.6": mixed(0.8, (1, FGN(0.8)), (0.7, AR1(0.6))),
-}
-
-# These are no candidates of the fit, and it was not tuned on them.
-FOREIGN = {
     "ARMA(2, 1)": filtered(0.5, (1, 0.3), (1, -0.9, 0.2)),
     "moving average of 4": filtered(0.5, np.ones(4)),
     "fGn 0.8, MA -0.5": filtered(0.8, (1, -0.5), base=FGN(0.8)),
@@ -114,4 +120,22 @@ FOREIGN = {
     "fGn 0.8, rounded to whole numbers": (0.8, lambda *size: FGN(0.8).sample(*size).round()),
     "fGn 0.7, GARCH": driven(0.7, garch),
     "white noise, swelling": swelling(0.5),
+}
+
+# These are no candidates of the fit, and were written after its last change.
+FOREIGN = {
+    "AR(3)": filtered(0.5, ar=(1, -0.6, 0.3, -0.3)),
+    "two levels that swap, under noise": (0.5, switching),
+    "ARFIMA 0.85, ARMA(2, 2)": filtered(0.85, (1, 0.5, 0.4), (1, -0.3, -0.2)),
+    "ARFIMA 0.35, two resonances": filtered(0.35, ar=np.convolve(pole(0.7, 3), pole(0.8, 9))),
+    "fGn 0.7, a season of 12": filtered(0.7, ar=(1, *[0] * 11, -0.3), base=FGN(0.7)),
+    "fGn 0.75, smoothed over 5": filtered(0.75, (1, 4, 6, 4, 1), base=FGN(0.75)),
+    "fBm 0.15, AR 0.3": filtered(1.15, ar=(1, -0.3), base=FBM(0.15)),
+    "fGn 0.3 + 0.6 + 0.85": mixed(0.85, (0.7, FGN(0.3)), (0.7, FGN(0.6)), (1.5, FGN(0.85))),
+    "ARFIMA 1.2 + fGn 0.7": mixed(1.2, (1, ARFIMA(0.7)), (1.5, FGN(0.7))),
+    "exp of fGn 0.8": changed(0.8, lambda x, rng: np.exp(x / 2)),
+    "sign of fGn 0.85": changed(0.85, lambda x, rng: np.sign(x)),
+    "fGn 0.65, outliers": changed(0.65, lambda x, rng: x + 6 * (rng.random(x.shape) < 0.01)),
+    "fGn 0.7, each value twice": changed(0.7, lambda x, rng: x.repeat(2, 1)[:, : x.shape[1]]),
+    "fGn 0.9, stochastic volatility": driven(0.9, volatile(0.98)),
 }

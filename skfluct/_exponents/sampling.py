@@ -1,8 +1,8 @@
 """A family's ln F²(s) as a function of α, and how the estimate scatters around it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
@@ -19,6 +19,7 @@ from skfluct._support import memo
 from skfluct._support.arrays import Floats, Ints
 
 _CHUNK = 256
+_Made = TypeVar("_Made")
 
 
 class Geometry(NamedTuple):
@@ -27,6 +28,15 @@ class Geometry(NamedTuple):
     length: int
     stretches: Ints | None
     joined: Ints | None
+
+
+def recall_for(setting: Setting, scales: Ints, name: str, make: Callable[[], _Made]) -> _Made:
+    """Make a calibration once for a loop over series. Equal schemes have equal parameters."""
+    if not setting.scheme.fast or scales[-1] > 2**14:  # those kernels may hold large arrays
+        return make()
+    steps = (setting.step(s) for s in scales.tolist())
+    key = name, setting.scheme, setting.both_ends, setting.average, scales.tobytes(), *steps
+    return memo.recall(key, make)
 
 
 class Model:
@@ -41,23 +51,13 @@ class Model:
         self.nodes = self.curve.x
         self.bounds = self.nodes[0], self.nodes[-1]
         self.covariance = ScaleCovariance(setting, scales, kernels, family)
+        unit, nodes = np.eye(N_NODES), self.covariance.alphas
+        self.blend = CubicHermiteSpline(nodes, unit, np.gradient(unit, nodes, axis=0, edge_order=2))
         self.nbytes = self.covariance.tables.nbytes + 2**20  # and the joins, if they come
 
     @classmethod
     def recall(cls, setting: Setting, family: Family, scales: Ints) -> "Model":
-        """Make it once for a loop over series. Equal schemes have equal parameters."""
-        if not setting.scheme.fast or scales[-1] > 2**14:  # those kernels may hold large arrays
-            return cls(setting, family, scales)
-        steps = (setting.step(s) for s in scales.tolist())
-        key = (
-            setting.scheme,
-            setting.both_ends,
-            setting.average,
-            family.name,
-            scales.tobytes(),
-            *steps,
-        )
-        return memo.recall(key, lambda: cls(setting, family, scales))
+        return recall_for(setting, scales, family.name, lambda: cls(setting, family, scales))
 
     def match_slope(self, logs: Floats, importance: Floats) -> Floats:
         """Find the α whose curve has the same weighted slope as each row."""
@@ -80,7 +80,7 @@ class Model:
                     known[key] = len(tables)
                     tables.append(self.covariance.at_nodes(length, stretches))
                 which.append(known[key])
-            yield rows, Errors(self.covariance.alphas, np.array(tables), np.array(which))
+            yield rows, Errors(self.blend, np.array(tables), np.array(which))
 
     def join_effects(self, shapes: list[Geometry]) -> Floats:
         """Return what omitting samples adds to ln F², by track, node of α and scale."""
@@ -108,14 +108,13 @@ class Model:
 class Errors:
     """The bias and the covariance of ln F̂² for some tracks, at any α."""
 
-    def __init__(self, nodes: Floats, tables: Floats, which: Ints) -> None:
+    def __init__(self, blend: CubicHermiteSpline, tables: Floats, which: Ints) -> None:
         variances = np.einsum("...ii->...i", tables)
         spreads = np.sqrt(variances)
         self.correlations = tables / spreads[..., None] / spreads[..., None, :]
         self.log_variances, self.which = np.log(variances), which
         self.joins: Floats | None = None
-        unit = np.eye(N_NODES)
-        self.blend = CubicHermiteSpline(nodes, unit, np.gradient(unit, nodes, axis=0, edge_order=2))
+        self.blend = blend
 
     def bias(self, alpha: Floats) -> Floats:
         """Return E[ln F̂²] − ln F², taking F̂²/F² for a gamma variable of the right variance."""

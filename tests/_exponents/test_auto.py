@@ -24,10 +24,10 @@ def score(method, X, truth):
 def test_candidates_have_the_curves_of_theory(method):
     scales = [9, 33, 257] if isinstance(method, DMA) else [8, 32, 256]
     candidates = Candidates([method._scheme().kernel(s) for s in scales])
-    for process in ARFIMA(0.3), ARFIMA(0.2, 0.8), ARFIMA(-0.3, -0.5), FGN(0.9), FBM(0.8):
+    for process in ARFIMA(0.3), ARFIMA(0.24, 0.8), ARFIMA(-0.32, -0.5), FGN(0.9), FBM(0.8):
         exact = np.diff(np.log(fluctuation_function(method, process, scales)))
-        same = np.isclose(candidates.alphas, process.alpha)
-        assert np.abs(np.diff(candidates.curves[same]) - exact).max(axis=1).min() < 3e-3
+        same = np.isclose(candidates.spectra.alphas, process.alpha)
+        assert np.abs(candidates.rises.T[same] - exact).max(axis=1).min() < 3e-3
 
 
 def test_fourteen_processes_under_a_ramp():
@@ -38,6 +38,12 @@ def test_fourteen_processes_under_a_ramp():
     assert rmse.mean() <= 0.8 * 0.050
     assert covered.mean() >= 0.92
     assert covered.min() >= 0.82
+
+
+@pytest.mark.parametrize("name", ["fGn 0.6 + fGn 0.9", "fBm 0.2 + AR(1) -0.5", "ARMA(1, 1)"])
+def test_interval_holds_where_the_curve_bends_slowly(name):
+    alpha, draw = batteries.PROMPTING[name]
+    assert score(AUTO, draw(150, 4096, np.random.default_rng(0)), alpha)[1] >= 0.82
 
 
 @pytest.mark.parametrize(
@@ -90,6 +96,14 @@ def test_outside_its_range_it_is_nan():
     with pytest.warns(FluctuationWarning, match="rows 0, 1: the fit of 'auto' ended on a bound"):
         alpha = AUTO.analyze([np.diff(noise(50_000), 2), noise(50_000).cumsum().cumsum()]).alpha
     assert np.isnan(alpha).all()
+
+
+@pytest.mark.parametrize("n", [512, 4096])
+def test_short_series_past_a_bound_is_not_put_just_inside(n):
+    beyond = [*np.diff(noise(10, n), 2), *noise(10, n).cumsum(axis=1).cumsum(axis=1)]
+    with pytest.warns(FluctuationWarning, match="ended on a bound"):
+        assert np.isnan(AUTO.analyze(beyond).alpha).mean() >= 0.9
+    assert np.isfinite(AUTO.analyze(FGN(0.1).sample(10, n, 0)).alpha).all()
 
 
 def test_real_recordings(real_data, hearts, gait):
