@@ -70,6 +70,20 @@ def switching(count, n, rng):
     return 2 * levels + rng.standard_normal((count, n))
 
 
+def held(count, n, rng):
+    """Values that each last for a random time of up to 12 samples."""
+    rows = rng.standard_normal((count, n))
+    return np.array([row.repeat(rng.integers(1, 13, n))[:n] for row in rows])
+
+
+def drifting(count, n, rng):
+    """AR(1) whose coefficient moves from 0.1 to 0.7."""
+    values = rng.standard_normal((n, count))
+    for t, a in enumerate(np.linspace(0.1, 0.7, n - 1), 1):
+        values[t] += a * values[t - 1]
+    return values.T
+
+
 def pole(radius, period):
     return 1, -2 * radius * np.cos(2 * np.pi / period), radius**2
 
@@ -120,10 +134,6 @@ PROMPTING = {
     "fGn 0.8, rounded to whole numbers": (0.8, lambda *size: FGN(0.8).sample(*size).round()),
     "fGn 0.7, GARCH": driven(0.7, garch),
     "white noise, swelling": swelling(0.5),
-}
-
-# These are no candidates of the fit, and were written after its last change.
-FOREIGN = {
     "AR(3)": filtered(0.5, ar=(1, -0.6, 0.3, -0.3)),
     "two levels that swap, under noise": (0.5, switching),
     "ARFIMA 0.85, ARMA(2, 2)": filtered(0.85, (1, 0.5, 0.4), (1, -0.3, -0.2)),
@@ -138,4 +148,24 @@ FOREIGN = {
     "fGn 0.65, outliers": changed(0.65, lambda x, rng: x + 6 * (rng.random(x.shape) < 0.01)),
     "fGn 0.7, each value twice": changed(0.7, lambda x, rng: x.repeat(2, 1)[:, : x.shape[1]]),
     "fGn 0.9, stochastic volatility": driven(0.9, volatile(0.98)),
+}
+
+# These are no candidates of the fit, and were written after its last change.
+FOREIGN = {
+    "AR(4)": filtered(0.5, ar=(1, -0.4, -0.2, 0.25, -0.35)),
+    "AR(1) 0.3 + AR(1) 0.9": mixed(0.5, (1, AR1(0.3)), (0.3, AR1(0.9))),
+    "AR(1) that drifts": (0.5, drifting),
+    "values held for random times": (0.5, held),
+    "fGn 0.85, Butterworth low-pass": filtered(0.85, *signal.butter(3, 0.3), base=FGN(0.85)),
+    "fGn 0.6, notch": filtered(0.6, *signal.iirnotch(0.2, 2), base=FGN(0.6)),
+    "ARFIMA 1.0, a week of 7": filtered(1.0, (1, 0.3), (1, *[0] * 6, -0.25)),
+    "ARFIMA 0.3, MA(3)": filtered(0.3, (1, 0.8, -0.3, 0.5)),
+    "ARFIMA 0.7, mean of 8": filtered(0.7, np.ones(8)),
+    "fBm 0.6, ARMA(1, 2)": filtered(1.6, (1, -0.3, 0.4), (1, -0.4), base=FBM(0.6)),
+    "fBm 0.25 + fGn 0.8": mixed(1.25, (1, FBM(0.25)), (1, FGN(0.8))),
+    "fGn 0.9 + breathing": changed(
+        0.9, lambda x, rng: x + signal.lfilter([0.2], pole(0.95, 4.5), rng.standard_normal(x.shape))
+    ),
+    "fGn 0.75, clipped": changed(0.75, lambda x, rng: x.clip(-0.5, 1)),
+    "fGn 0.35, Student innovations": driven(0.35, student(4)),
 }

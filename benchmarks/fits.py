@@ -10,12 +10,13 @@ from skfluct.processes import FGN
 
 X = FGN(0.7).sample(1000, 4096, 0)
 ragged = [x[:n] for x, n in zip(X, np.random.default_rng(0).permutation(1000) + 3000, strict=True)]
+gapped = np.where(np.random.default_rng(0).random((100, 4096)) < 0.01, np.nan, X[:100])
 
 
 def fit(data, afresh=False, **options):
     if afresh:
         memo.forget()
-    return DFA(2, features=("alpha", "alpha_se"), **options).fit_transform(data)
+    return DFA(2, features=("alpha", "alpha_se"), nan_policy="omit", **options).fit_transform(data)
 
 
 table("Fits with their errors, DFA2", "work", "result")
@@ -32,13 +33,17 @@ for model in None, "fgn":
     )
 for model in "fgn", "auto":
     for name, data in (
-        ("one series of 4,096", X[:1]),
-        ("one of 10⁶", noise(1, 10**6)),
-        ("300 of unequal lengths", ragged[:300]),
+        ("100 of 4,096, one a call", X[:100, None]),
+        ("100 of unequal lengths", [ragged[:100]]),
+        ("100 with gaps", [gapped]),
+        ("one of 10⁶", [noise(1, 10**6)]),
     ):
-        calls = (lambda d=data, m=model, a=afresh: fit(d, a, model=m) for afresh in (True, False))
-        first, again = race(*calls, rounds=2)
+        first, again = race(
+            lambda d=data, m=model: fit(d[0][:1], True, model=m),
+            lambda d=data, m=model: [fit(panel, model=m) for panel in d],
+            rounds=3,
+        )
         row(
             f'`"{model}"`, {name}: a new setting; then each series',
-            f"{first:.2f} s; {again / len(data) * 1e3:.1f} ms",
+            f"{first:.2f} s; {again / sum(map(len, data)) * 1e3:.1f} ms",
         )

@@ -27,11 +27,13 @@ def true_lags(times: Ints, grid: Ints, count: int) -> Floats:
     """Row g averages V over the true lags of samples that are grid[g] apart in a joined series."""
     table, shares = np.zeros((count, len(grid))), np.zeros(grid[-1] + 1)
     for g in range(count):
-        pairs, most = len(times) - grid[g], grid[g]
-        for i in range(pairs):
-            lag = min(times[i + grid[g]] - times[i], grid[-1])
-            shares[lag] += 1 / pairs
-            most = max(most, lag)
+        earlier, later = times[: max(0, len(times) - grid[g])], times[grid[g] :]
+        lag, most, begin = grid[g], grid[g], 0
+        for i in range(len(later) + 1):  # the lag changes only where a pair passes a gap
+            if i == len(later) or later[i] - earlier[i] != lag:
+                shares[min(lag, grid[-1])] += (i - begin) / max(1, len(later))
+                most, begin = max(most, min(lag, grid[-1])), i
+                lag = later[i] - earlier[i] if i < len(later) else 0
         spread_on_grid(shares[grid[g] : most + 1], grid[g], grid, table[g])
         shares[grid[g] : most + 1] = 0
     return table

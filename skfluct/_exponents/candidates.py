@@ -1,6 +1,8 @@
 """What some kernels would measure on each of the spectra that `model="auto"` weighs."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from skfluct._kernels.base import Kernel
 from skfluct._support import memo
 from skfluct._support.arrays import Floats, Ints
 
-_N_COSINES = 8
+_N_COSINES, _DECAY = 8, 0.7
+_REACHES = np.array([1, 6, 36, 216])  # each is used if the largest segment is eight times as long
 
 
 class Candidates:
@@ -22,7 +25,7 @@ class Candidates:
 
     Attributes
     ----------
-    rises, slopes : by pair of kernels and candidate; and what one spread of α adds to them.
+    rises, slopes : by candidate and pair of kernels; and what one spread of α adds to them.
     """
 
     def __init__(self, kernels: list[Kernel]) -> None:
@@ -30,32 +33,53 @@ class Candidates:
         bands = SpectralSums(FAMILIES["arfima"], int(spans.max()))
         self.kernels, self.omega, self.widths = kernels, bands.omega, np.diff(bands.edges)
         self.powers = np.array([bands.power(kernel) for kernel in kernels])
-        self.cosines = np.cos(np.outer(self.omega, np.arange(1, 1 + _N_COSINES)))
+        reaches = _REACHES[max(1, spans.max() / 8) >= _REACHES]
+        warped = 2 * np.arctan(np.outer(reaches, np.tan(self.omega / 2)))
+        k = np.arange(_N_COSINES)
+        self.cosines = np.cos(warped[..., None] * (k + 1)) * _DECAY**k
         # The covariance's integral may diverge at the lowest frequencies, so those are faded out.
         self.fade = 1 / np.sqrt((1 + (self.omega * spans[:, None]) ** -2.0) * self.widths)
         self.spectra = memo.recall(("candidates", len(self.omega)), lambda: Spectra(self.omega))
-        self.f2 = self.spectra.integrate(self.powers)
-        rises = np.diff(np.log(self.f2))
-        self.rises, self.slopes = rises.T.copy(), self.spectra.differentiate(rises).T.copy()
-        self.nbytes = 3 * self.f2.nbytes + 2**22  # and the joins, if they come
+        self.f2 = self._recall("f2", lambda: self.spectra.integrate(self.powers))
+        self.rises = self._recall("rises", lambda: np.diff(np.log(self.f2)))
+        self.slopes = self._recall("slopes", lambda: self.spectra.differentiate(self.rises))
+        self._responses: dict[int, tuple[Floats, Floats]] = {}
+        self.nbytes = 2**22
 
     def respond(self, chosen: Ints, weights: Floats) -> tuple[Floats, Floats]:
-        """Return how ln F² of a blend answers to factors exp(cos kω), and its covariance's shape.
+        """Return, for a blend of candidates, the wobbles and the shape of the covariance of ln F̂².
 
-        The second is a lower Cholesky factor, for sliding segments in an endless series.
+        A *wobble* is the covariance of the rises under a random factor exp(Σ c_k cos kω) on the
+        spectrum, with c_k ~ N(0, 0.7^(2k − 2)). Each further one adds such a factor that reaches to
+        longer lags, with tan(ω/2) stretched. The shape is a lower Cholesky factor, for sliding
+        segments in an endless series.
         """
         shares = self.powers * self.spectra.blend(chosen, weights)
         shares /= shares.sum(axis=1, keepdims=True)
         faded = shares * self.fade
         covariance = faded @ faded.T
         covariance += np.diag(0.003 * covariance.diagonal())
-        return shares @ self.cosines, np.linalg.cholesky(covariance)
+        answers = np.diff(shares, axis=0) @ self.cosines
+        wobbles = np.cumsum(answers @ answers.transpose(0, 2, 1), axis=0)
+        return wobbles, np.linalg.cholesky(covariance)
 
-    def joined_rises(self, stretches: Ints) -> Floats:
-        """Return `rises` for a series that was joined from these (begin, end)."""
+    def respond_to_one(self, candidate: int) -> tuple[Floats, Floats]:
+        if candidate not in self._responses:
+            self._responses[candidate] = self.respond(np.array([candidate]), np.ones(1))
+        return self._responses[candidate]
+
+    def rises_for(self, stretches: Ints | None) -> Callable[[Any], Floats]:
+        """Return a look-up of `rises`, for a series joined from these (begin, end) if it was."""
+        if stretches is None:
+            return self.rises.__getitem__
         joins, variograms = self._joins
-        f2 = np.maximum(self.f2 + variograms @ joins.change(stretches), 1e-3 * self.f2)
-        return np.diff(np.log(f2)).T
+        change = joins.change(stretches)
+
+        def look_up(among: Any) -> Floats:
+            f2 = self.f2[among]
+            return np.diff(np.log(np.maximum(f2 + variograms[among] @ change, 1e-3 * f2)))
+
+        return look_up
 
     @cached_property
     def _joins(self) -> tuple[Joins, Floats]:
@@ -64,4 +88,8 @@ class Candidates:
         # The mean of 2 − 2 cos ωτ over each bin, written so that it keeps its digits near 0.
         damping = np.sinc(width / (2 * np.pi))
         response = 4 * np.sin(phase / 2) ** 2 * damping + 2 * (1 - damping) * (width > 1e-3)
-        return joins, self.spectra.integrate(response * self.widths)
+        response *= self.widths
+        return joins, self._recall("variograms", lambda: self.spectra.integrate(response))
+
+    def _recall(self, name: str, compute: Callable[[], Floats]) -> Floats:
+        return memo.recall(("candidates", name, *(kernel.key for kernel in self.kernels)), compute)

@@ -1,34 +1,35 @@
 """α with unknown short-range correlation: the posterior mean over many explanations of ln F̂².
 
-An explanation is a candidate spectrum times exp(Σ c_k cos kω), with c_k ~ N(0, (τ·0.7^(k−1))²),
-for what no candidate describes. To first order that factor only adds to the covariance.
+An explanation is a candidate spectrum times a random factor of size τ, for what no candidate
+describes. To first order that factor only adds to the covariance. One that reaches to long lags
+leaves nothing for the candidates to tell apart, and is tried on ARFIMA(0, d, 0) alone.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg
-from scipy.special import chdtrc
 
 from skfluct._exponents.calibrated import ModelFit, Sample, thin
 from skfluct._exponents.candidates import Candidates
 from skfluct._exponents.families import Family
 from skfluct._exponents.jackknife import inflation, robust_error
 from skfluct._exponents.lines import fit_slope
+from skfluct._exponents.posterior import Explanations, Posterior, pool
 from skfluct._exponents.sampling import Model, recall_for
 from skfluct._exponents.spectra import ALPHA_STEP, ALPHAS
 from skfluct._measure.setting import Setting
 from skfluct._support.arrays import Floats, Ints
-from skfluct._support.lazy import lazy
 
-_TAUS = np.array([0, 0.1, 0.3, 1, 3])
-_LOG_PRIORS = np.log([0.5, 0.22, 0.15, 0.09, 0.04])
-_DECAY = 0.7
+# The values of τ and their priors: for the factor of the shortest reach, and for each other.
+_NEAR = np.array([[0, 0.1, 0.3, 1, 3], [0.5, 0.22, 0.15, 0.09, 0.04]])
+_FAR = np.array([[0.1, 0.3, 1, 2], [0.15] * 4])
 _RIDGE = 0.003
 _EDGE = 1.5 * ALPHA_STEP
 # After a first weighing, so many of the best candidates give the covariance for the second, and
-# those this far below the best, in the logarithm, are dropped.
-_BLENDED, _HOPELESS = 24, 25
+# those with less than this weight are dropped.
+_BLENDED, _HOPELESS = 12, 1e-6
+_SCREEN = 4.5  # standard deviations
 
 
 class _Fit(NamedTuple):
@@ -51,8 +52,7 @@ def fit_mixture(setting: Setting, family: Family, scales: Ints, sample: Sample) 
         starts = np.abs(ALPHAS - slopes[:, None]).argmin(axis=1)
         covariances, biases = errors.covariance(ALPHAS[starts]), errors.bias(ALPHAS[starts])
         for row, start, covariance, bias in zip(rows, starts, covariances, biases, strict=True):
-            joined = sample.shapes[row].joined
-            rises = candidates.rises if joined is None else candidates.joined_rises(joined)
+            rises = candidates.rises_for(sample.shapes[row].joined)
             scores = None if sample.scores is None else sample.scores[row, kept]
             if scores is not None and np.isnan(scores).any():  # too short for blocks
                 scores = None
@@ -73,7 +73,7 @@ def _is_inside(found: _Fit, family: Family, far_slope: float) -> bool:
 
 def _fit(
     candidates: Candidates,
-    rises: Floats,
+    rises: Callable[[Any], Floats],
     y: Floats,
     start: int,
     covariance: Floats,
@@ -84,81 +84,45 @@ def _fit(
     spread, spectra = np.sqrt(covariance.diagonal()), candidates.spectra
     values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
     root = spread[:, None] * vectors * np.sqrt(np.abs(values) + ridge + _RIDGE)
-    answers, shape = candidates.respond(np.array([start]), np.ones(1))
-    plain, residuals = np.linalg.solve(shape, root), np.diff(y)[:, None] - rises
+    wobbles, shape = candidates.respond_to_one(start)
+    plain, observed = np.linalg.solve(shape, root), np.diff(y)
 
-    def weigh(answers: Floats, shape: Floats, among: Ints | slice) -> _Posterior:
+    def scatter(shape: Floats) -> Floats:
         root = np.diff(shape @ plain, axis=0)
-        covariance = root @ root.T
-        if scores is not None:
-            white = np.linalg.solve(np.linalg.cholesky(covariance), np.diff(scores, axis=0))
-            covariance *= inflation(white.T[:, None], len(white), scores[0], spread[0] ** 2)
-        wobble = np.diff(answers, axis=0) * _DECAY ** np.arange(answers.shape[1])
-        slopes, log_priors = candidates.slopes[:, among], spectra.log_priors[among]
-        return _Posterior(residuals[:, among], slopes, log_priors, covariance, wobble)
+        if scores is None:
+            return root @ root.T
+        white = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.diff(scores, axis=0))
+        return root @ root.T * inflation(white.T[:, None], len(white), scores[0], spread[0] ** 2)
 
-    logs = weigh(answers, shape, slice(None)).logs
-    among = np.flatnonzero(logs.max(axis=0) > -_HOPELESS)
-    weights = np.exp(logs[:, among].clip(-2 * _HOPELESS)).sum(axis=0)
-    best = np.argsort(weights)[-_BLENDED:]
-    posterior = weigh(*candidates.respond(among[best], weights[best]), among)
+    def explain(among: Ints | slice, residuals: Floats) -> Explanations:
+        priors = spectra.alphas[among], spectra.spreads[among], spectra.log_priors[among]
+        return Explanations(*priors, residuals.T, candidates.slopes[among].T)
 
-    alpha, error, gradient = posterior.exponent(spectra.alphas[among], spectra.spreads[among])
+    # For the first weighing, joins are taken to change every candidate as they do that one.
+    covariance, unjoined = scatter(shape), observed - rises(start) + candidates.rises[start]
+    among = _screen(candidates, unjoined, covariance + _NEAR[0, -1] ** 2 * wobbles[0])
+    rough = explain(among, unjoined - candidates.rises[among])
+    weights = Posterior(rough, covariance, wobbles[0], _NEAR[:, ::2]).weights.sum(axis=0)
+    best = np.argpartition(weights, -min(_BLENDED, len(among)))[-_BLENDED:]
+    wobbles, shape = candidates.respond(among[best], weights[best])
+
+    covariance, parts = scatter(shape), (among[weights > _HOPELESS], slice(len(ALPHAS)))
+    likely, arfima = (explain(part, observed - rises(part)) for part in parts)
+    near = Posterior(likely, covariance, wobbles[0], _NEAR)
+    far = (Posterior(arfima, covariance, wobble, _FAR) for wobble in wobbles[1:])
+    found = pool([posterior.summarize() for posterior in (near, *far)])
+
+    error = np.sqrt(found.variance)
     if scores is not None:
-        error = float(robust_error(error, gradient @ np.diff(scores, axis=0)))
-    curve = y - np.append(0, np.cumsum(posterior.noise()))
+        error = robust_error(error, found.gradient @ np.diff(scores, axis=0))
+    curve = y - np.append(0, np.cumsum(-covariance @ found.score))
     curve += np.average(y - curve, weights=spread**-2.0)
-    return _Fit(alpha, error, posterior.pvalue(), curve)
+    return _Fit(found.alpha, float(error), found.pvalue, curve)
 
 
-class _Posterior:
-    """The weight of each τ and candidate, with the distance to the candidate's α integrated out.
-
-    Attributes
-    ----------
-    logs : the logarithms of the weights, relative to the largest.
-    shifts, certainties : the mean and the inverse variance of that distance, in spreads.
-    """
-
-    def __init__(
-        self, residuals: Floats, slopes: Floats, priors: Floats, covariance: Floats, wobble: Floats
-    ) -> None:
-        # In these coordinates the covariance is diagonal at every τ.
-        sizes, self.axes = linalg.eigh(wobble @ wobble.T, covariance, check_finite=False)
-        self.precisions = precisions = 1 / (1 + np.outer(_TAUS**2, np.maximum(sizes, 0)))
-        self.covariance, self.z, self.s = covariance, self.axes.T @ residuals, self.axes.T @ slopes
-        along = precisions @ (self.z * self.s)
-        self.certainties = 1 + precisions @ (self.s * self.s)
-        self.shifts = along / self.certainties
-        self.chi2 = precisions @ (self.z * self.z) - along * self.shifts
-        self.logs = priors - (self.chi2 + np.log(self.certainties)) / 2
-        self.logs += (_LOG_PRIORS + np.log(precisions).sum(axis=1) / 2)[:, None]
-        self.logs -= self.logs.max()
-
-    @lazy
-    def weights(self) -> Floats:
-        weights = np.exp(self.logs.clip(-2 * _HOPELESS))
-        return weights / weights.sum()
-
-    def exponent(self, centers: Floats, spreads: Floats) -> tuple[float, float, Floats]:
-        """Return the mean of α, its standard deviation, and the mean's gradient by the rises."""
-        alphas = centers + spreads * self.shifts
-        alpha = np.vdot(self.weights, alphas)
-        moments = self.weights * (alphas - alpha)
-        pulls = self.weights * spreads / self.certainties
-        variance = np.vdot(moments, alphas - alpha) + pulls.sum(axis=0) @ spreads
-        gradient = self._combine(-moments, pulls + moments * self.shifts)
-        return alpha, np.sqrt(variance), gradient
-
-    def pvalue(self) -> float:
-        freedom = max(1, len(self.z) - 1)
-        return self.weights.sum(axis=1) @ chdtrc(freedom, self.chi2.min(axis=1).clip(0))
-
-    def noise(self) -> Floats:
-        """Return the part of the rises that the explanations leave to chance."""
-        return self.covariance @ self._combine(self.weights, -self.weights * self.shifts)
-
-    def _combine(self, of_residuals: Floats, of_slopes: Floats) -> Floats:
-        """Add up residuals and slopes with these factors, each over its own covariance."""
-        sums = of_residuals @ self.z.T + of_slopes @ self.s.T
-        return self.axes @ (sums * self.precisions).sum(axis=0)
+def _screen(candidates: Candidates, observed: Floats, covariance: Floats) -> Ints:
+    """Return the candidates whose overall slope is not far out, even by the widest covariance."""
+    weights = np.linalg.solve(covariance, candidates.slopes[len(ALPHAS) // 2])
+    variances = weights @ covariance @ weights + (candidates.slopes @ weights) ** 2
+    misfits = (observed @ weights - candidates.rises @ weights) ** 2 / variances
+    return np.flatnonzero(misfits < misfits.min() + _SCREEN**2)

@@ -53,6 +53,7 @@ class Model:
         self.covariance = ScaleCovariance(setting, scales, kernels, family)
         unit, nodes = np.eye(N_NODES), self.covariance.alphas
         self.blend = CubicHermiteSpline(nodes, unit, np.gradient(unit, nodes, axis=0, edge_order=2))
+        self._last: tuple[int, Floats] = -1, unit
         self.nbytes = self.covariance.tables.nbytes + 2**20  # and the joins, if they come
 
     @classmethod
@@ -78,9 +79,17 @@ class Model:
                 key = length, None if stretches is None else stretches.tobytes()
                 if key not in known:
                     known[key] = len(tables)
-                    tables.append(self.covariance.at_nodes(length, stretches))
+                    tables.append(self._at_nodes(length, stretches))
                 which.append(known[key])
             yield rows, Errors(self.blend, np.array(tables), np.array(which))
+
+    def _at_nodes(self, length: int, stretches: Ints | None) -> Floats:
+        """Keep the last whole track's table, for a loop over series of one length."""
+        if stretches is not None:
+            return self.covariance.at_nodes(length, stretches)
+        if (last := self._last)[0] != length:
+            last = self._last = length, self.covariance.at_nodes(length, None)
+        return last[1]
 
     def join_effects(self, shapes: list[Geometry]) -> Floats:
         """Return what omitting samples adds to ln F², by track, node of α and scale."""

@@ -21,20 +21,22 @@ _WHITE = round(0.5 / ALPHA_STEP) - 1
 _SPARSE = 4  # steps between the α of a family whose shape is itself only on a grid
 
 # The priors need not add up to 1. They were chosen on simulations, for level and then for error.
-_PURE, _UNDER_WHITE, _UNDER_COLOUR, _TWO_LAWS = 0.45, 0.1, 0.07, 0.25
+_PURE, _UNDER_WHITE, _UNDER_COLOUR, _TWO_LAWS = 0.45, 0.1, 0.07, 0.42
 _SHORT_ALONE = 0.3  # that a filter acts on white noise, against a density of 1 per unit of α
 
 _ROOTS = -0.8, -0.55, -0.3, 0, 0.25, 0.45, 0.6, 0.72, 0.82, 0.9
+_SLOW = 0.925, 0.95, 0.97, 0.985
 _RESONANCES = product((0.6, 0.75, 0.85, 0.92), np.array([3, 4, 5, 6.5, 8, 11, 15, 20, 28]))
 # By their prior, filters as the roots of a moving average and those of an autoregression.
 _FILTERS: dict[float, list[tuple[Any, Any]]] = {
-    0.2: [([], [k / 20]) for k in range(-17, 19) if k],
-    0.1: [([b], [a]) for b, a in product(_ROOTS[:-2], _ROOTS) if b not in (0, a)],
+    0.2: [([], [a]) for a in (*np.arange(-17, 19) / 20, *_SLOW) if a],
+    0.1: [([b], [a]) for b, a in product(_ROOTS[:-2], _ROOTS) if b not in (0, a)]
+    + [([b], [a]) for b, a in product((0.5, 0.75, 0.85, 0.92), (0.93, 0.96, 0.98))],
     0.04: [([], r * np.exp(np.array([2j, -2j]) * np.pi / period)) for r, period in _RESONANCES],
     0.02: [([b, b], [a]) for b, a in product((-0.7, 0.3, 0.45, 0.6), (-0.5, 0, 0.4))]
     + [([b], [a, a]) for b, a in product((-0.5, 0, 0.5), (-0.5, 0.3, 0.5, 0.7))],
 }
-_COLOURS = -0.55, 0.25, 0.45, 0.6, 0.72, 0.82
+_COLOURS = -0.55, 0.25, 0.45, 0.6, 0.72, 0.82, 0.92
 _GAPS = 10, 15, 22, 30  # steps of α down to a second power law
 _REFERENCE = 2 * np.pi / 10  # the frequency at which a noise is compared with the signal
 
@@ -108,9 +110,10 @@ def _families() -> Iterator[_Family]:
     yield family(_FBM + every[walking], _PURE / 4)
 
     some = every[_WHITE % _SPARSE :: _SPARSE]
-    priors = [prior / len(pairs) for prior, pairs in _FILTERS.items() for _ in pairs]
-    for k, prior in enumerate(priors, 1):
-        yield family(some, prior, filter=k)
+    filters = [(prior / len(kind), ar) for prior, kind in _FILTERS.items() for _, ar in kind]
+    for k, (prior, roots) in enumerate(filters, 1):
+        if np.abs(roots).max() < 0.921:  # a slower one would only stand in for a step of 1 in α
+            yield family(some, prior, filter=k)
         yield _Family(np.array([_WHITE]), 0, _SHORT_ALONE * prior, filter=k)
 
     for ratio in (ratios := 2 ** np.arange(-4, 3.5, 0.5)):
@@ -120,9 +123,11 @@ def _families() -> Iterator[_Family]:
         prior, noise = _UNDER_COLOUR / len(shapes), _COLOURED + k
         yield family(some[ALPHAS[some] > 0.3], prior, noise=noise, ratio=ratio)
         yield family(_FBM + some[walking[some]], prior / 2, noise=noise, ratio=ratio)
+    ratios = 2.0 ** np.arange(-4, 5)
     for first, gap, ratio in (sums := list(product((_ARFIMA, _FGN), _GAPS, ratios))):
-        base = first + some[some > gap + 10]
-        yield family(base, _TWO_LAWS / len(sums), noise=base - gap, ratio=ratio)
+        base, prior = first + some[some > gap + 10], _TWO_LAWS / len(sums)
+        # A law that is all but drowned would fit anything, so it must not count for much.
+        yield family(base, prior / max(1, ratio / 4) ** 2, noise=base - gap, ratio=ratio)
 
 
 def _gain(roots: Sequence[complex], omega: Floats) -> Floats:

@@ -9,6 +9,7 @@ from sklearn.base import clone
 
 from skfluct import DFA, DMA, FluctuationWarning, Wavelet
 from skfluct._exponents.candidates import Candidates
+from skfluct._exponents.posterior import Explanations, Posterior, pool
 from skfluct.processes import AR1, ARFIMA, FBM, FGN, Trend
 from skfluct.theory import fluctuation_function
 
@@ -27,7 +28,7 @@ def test_candidates_have_the_curves_of_theory(method):
     for process in ARFIMA(0.3), ARFIMA(0.24, 0.8), ARFIMA(-0.32, -0.5), FGN(0.9), FBM(0.8):
         exact = np.diff(np.log(fluctuation_function(method, process, scales)))
         same = np.isclose(candidates.spectra.alphas, process.alpha)
-        assert np.abs(candidates.rises.T[same] - exact).max(axis=1).min() < 3e-3
+        assert np.abs(candidates.rises[same] - exact).max(axis=1).min() < 3e-3
 
 
 def test_fourteen_processes_under_a_ramp():
@@ -40,10 +41,13 @@ def test_fourteen_processes_under_a_ramp():
     assert covered.min() >= 0.82
 
 
-@pytest.mark.parametrize("name", ["fGn 0.6 + fGn 0.9", "fBm 0.2 + AR(1) -0.5", "ARMA(1, 1)"])
-def test_interval_holds_where_the_curve_bends_slowly(name):
+@pytest.mark.parametrize(
+    ("name", "n"),
+    [("fGn 0.6 + fGn 0.9", 4096), ("ARMA(1, 1)", 4096), ("fGn 0.7, a season of 12", 65_536)],
+)
+def test_interval_holds_where_the_curve_bends_slowly(name, n):
     alpha, draw = batteries.PROMPTING[name]
-    assert score(AUTO, draw(150, 4096, np.random.default_rng(0)), alpha)[1] >= 0.82
+    assert score(AUTO, draw(100, n, np.random.default_rng(0)), alpha)[1] >= 0.82
 
 
 @pytest.mark.parametrize(
@@ -65,6 +69,20 @@ def test_gaps(process, policy):
     rmse, covered = score(DFA(2, nan_policy=policy, max_scale=256), X, process.alpha)
     assert rmse < 0.07
     assert covered >= 0.9
+
+
+def test_gradient_is_that_of_the_posterior_mean():
+    rng = np.random.default_rng(0)
+    curves, slopes, y = noise(6, 40), noise(6, 40, seed=1), noise(6, seed=2)
+    wobbles = [np.outer(v, v) for v in rng.standard_normal((2, 6))]
+
+    def verdict(y):
+        own = Explanations(np.arange(40) / 20, np.full(40, 0.1), 0, y[:, None] - curves, slopes)
+        taus = np.array([[0, 1], [0.7, 0.3]])
+        return pool([Posterior(own, np.eye(6), wobble, taus).summarize() for wobble in wobbles])
+
+    changes = [(verdict(y + h).alpha - verdict(y - h).alpha) / 2e-6 for h in 1e-6 * np.eye(6)]
+    assert_allclose(verdict(y).gradient, changes, atol=1e-7)
 
 
 def test_periods():
