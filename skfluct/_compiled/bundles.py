@@ -5,7 +5,6 @@ summed once, twice and so on, and last Σy².
 """
 
 from collections.abc import Callable
-from itertools import count
 from typing import Any
 
 from numba import types
@@ -69,12 +68,14 @@ add_lower_product = _triangular_product(lower=True)
 add_upper_product = _triangular_product(lower=False)
 
 
-@operation(_bundle_like)
-def advance(e: Emitter, sums: Any, x: Any) -> Any:
+def emit_advance(e: Emitter, sums: Any, x: Any) -> Any:
     """Move running sums on, past the sample x."""
     for k in range(len(sums) - 1):
         x = sums[k] = e.builder.fadd(sums[k], x)
     return [*sums[:-1], e.fma(sums[0], sums[0], sums[-1])]
+
+
+advance = operation(_bundle_like)(emit_advance)
 
 
 @operation(_bundle_like)
@@ -113,47 +114,3 @@ def store_needed(e: Emitter, sums: Any, fit: Any, tile: Any, index: Any, pitch: 
     """Write what `segment` reads: a fit needs no y, and a row no Σy²."""
     for k in range(len(sums))[slice(1, None) if len(fit) == 1 else slice(-1)]:
         e.write(tile, index, sums[k], e.builder.mul(pitch, INT64(k)))
-
-
-@operation(lambda like, *_: types.UniTuple(types.int64, len(like)))
-def offsets(e: Emitter, like: Any, layout: Any, first: Any, apart: Any) -> Any:
-    """Return where each mark lies: `apart` from the last or, if that is negative, by the layout."""
-    b, own = e.builder, e.builder.icmp_signed("<", apart, INT64(0))
-    marks = (b.mul(e.read(layout, first, 1, INT64(m)), INT64(WIDTH)) for m in range(len(like)))
-    return [b.select(own, mark, b.mul(apart, INT64(m))) for m, mark in enumerate(marks)]
-
-
-@operation(LANES)
-def segment(
-    e: Emitter, like: Any, fit: Any, marks: Any, tile: Any, at: Any, pitch: Any, table: Any
-) -> Any:
-    """Return a row's value, or Σy² less the squared products with orthonormal polynomials.
-
-    The first two marks are the segment's ends if anything is fitted, and a row reads y at the rest.
-    The coefficients follow one another in the table, from its second entry on.
-    """
-    b, terms, columns = e.builder, len(like) - 2, count(1)
-
-    def read(row: int, mark: int) -> Any:
-        return e.read(tile, at, WIDTH, b.add(marks[mark], b.mul(pitch, INT64(row))))
-
-    def combine(vectors: list[Any]) -> Any:
-        factors = [e.join([e.read(table, INT64(next(columns)))] * WIDTH) for _ in vectors]
-        result = b.fmul(factors[0], vectors[0])
-        for factor, vector in zip(factors[1:], vectors[1:], strict=True):
-            result = e.fma(factor, vector, result)
-        return result
-
-    ends = [read(row, mark) for row in range(1, terms + 1) for mark in (0, 1)]
-
-    def fitted(degree: int) -> list[Any]:  # the highest sum has opposite factors at the two ends
-        return [*ends[: 2 * degree], b.fsub(ends[2 * degree + 1], ends[2 * degree])]
-
-    if len(fit) != 1:
-        rest = [read(0, mark) for mark in range(2 if terms else 0, len(marks))]
-        return combine(fitted(terms - 1) + rest if terms else rest)
-    residual = b.fsub(read(terms + 1, 1), read(terms + 1, 0))
-    for degree in range(terms):
-        product = combine(fitted(degree))
-        residual = e.fma(b.fneg(product), product, residual)
-    return residual

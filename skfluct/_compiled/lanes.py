@@ -183,6 +183,11 @@ def sqrt(e: Emitter, vector: Any) -> Any:
     return e.call("sqrt", vector)
 
 
+@operation(LANES)
+def magnitude(e: Emitter, vector: Any) -> Any:
+    return e.call("fabs", vector)
+
+
 @operation(_STARTS)
 def as_integers(e: Emitter, vector: Any) -> Any:
     lanes = (e.builder.extract_element(vector, _INT32(lane)) for lane in range(WIDTH))
@@ -261,18 +266,17 @@ def gather(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     return e.join([e.read(array, t, 1, start) for start in starts])
 
 
-@operation(LANES)
-def gather_inside(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
-    """Gather, with the array's first item in place of any that lies outside it."""
-    places = [e.builder.add(start, t) for start in starts]
-    inside = [e.builder.icmp_unsigned("<", at, array.nitems) for at in places]
-    return e.join(
-        [e.read(array, e.builder.select(*pair, _ZERO)) for pair in zip(inside, places, strict=True)]
-    )
+def emit_inside(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
+    """Gather at t and t + 1, with the array's first item in place of any that lies outside it."""
+    b = e.builder
+
+    def read(at: Any) -> Any:
+        return e.read(array, b.select(b.icmp_unsigned("<", at, array.nitems), at, _ZERO))
+
+    return [e.join([read(b.add(start, at)) for start in starts]) for at in (t, b.add(t, INT64(1)))]
 
 
-@operation(types.UniTuple(LANES, 2))
-def gather2(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
+def emit_pair(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     """Gather at t and t + 1. It needs fewer registers than `gather4`, which counts with AVX2."""
     rows = [e.read(array, t, 2, start) for start in starts]
     halves = [e.shuffle(rows[k], rows[k + 2], range(4)) for k in (0, 4, 1, 5)]
@@ -280,11 +284,25 @@ def gather2(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     return [e.shuffle(even, odd, [k + at for k in (0, 8, 2, 10, 4, 12, 6, 14)]) for at in (0, 1)]
 
 
+gather2, gather2_inside = map(operation(types.UniTuple(LANES, 2)), (emit_pair, emit_inside))
+
+
 @operation(types.UniTuple(LANES, 4))
 def gather4(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     """Gather at t, t + 1, t + 2 and t + 3, for little more than the price of one."""
     rows = [e.read(array, t, 4, start) for start in starts]
     return e.transpose([e.shuffle(rows[k], rows[k + 4], range(WIDTH)) for k in range(4)])
+
+
+@operation(types.none)
+def prefetch(e: Emitter, array: Any, starts: Any, t: Any) -> None:
+    """Ask the cache for what `gather` will read. It may lie outside the array."""
+    pointer = ir.IntType(8).as_pointer()
+    signature = ir.FunctionType(ir.VoidType(), [pointer, _INT32, _INT32, _INT32])
+    function = e.builder.module.declare_intrinsic("llvm.prefetch", [pointer], signature)
+    for start in starts:
+        address = e.builder.bitcast(e.builder.gep(e.builder.gep(array.data, [t]), [start]), pointer)
+        e.builder.call(function, [address, _INT32(0), _INT32(2), _INT32(1)])
 
 
 @operation(types.none)

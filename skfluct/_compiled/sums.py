@@ -3,7 +3,7 @@
 import numpy as np
 
 from skfluct._compiled.jit import compiled, inlined
-from skfluct._compiled.lanes import WIDTH, if_less, load, splat, total
+from skfluct._compiled.lanes import WIDTH, if_less, load, magnitude, splat, total
 from skfluct._compiled.layout import COUNT, N_PARTS, START, TRACK, part_of
 from skfluct._support.arrays import Floats, Ints
 
@@ -18,12 +18,12 @@ def survey(data: Floats, bounds: Ints) -> tuple[Floats, Floats]:
         plain, absolute = zero, zero
         for t in range(begin, end - WIDTH + 1, WIDTH):
             x = load(data, t)
-            plain, absolute = plain + x, absolute + if_less(x, zero, zero - x, x)
-        mean, magnitude = total(plain), total(absolute)
+            plain, absolute = plain + x, absolute + magnitude(x)
+        mean, size = total(plain), total(absolute)
         for t in range(end - (end - begin) % WIDTH, end):
-            mean, magnitude = mean + data[t], magnitude + abs(data[t])
+            mean, size = mean + data[t], size + abs(data[t])
         if end > begin:
-            means[track], magnitudes[track] = mean / (end - begin), magnitude / (end - begin)
+            means[track], magnitudes[track] = mean / (end - begin), size / (end - begin)
     return means, magnitudes
 
 
@@ -54,10 +54,14 @@ def sum_parts(values: Floats, runs: Ints, span: int, step: int, extents: Ints) -
 
 @inlined
 def sum_range(values: Floats, begin: int, end: int) -> float:
-    vector = splat(0.0)
-    for k in range(begin, end - WIDTH + 1, WIDTH):
-        vector = vector + load(values, k)
-    scalar = total(vector)
+    a = b = c = d = splat(0.0)  # one sum would wait for each addition
+    rest = end - (end - begin & 4 * WIDTH - 1)
+    for k in range(begin, rest, 4 * WIDTH):
+        a, b = a + load(values, k), b + load(values, k + WIDTH)
+        c, d = c + load(values, k + 2 * WIDTH), d + load(values, k + 3 * WIDTH)
+    for k in range(rest, end - WIDTH + 1, WIDTH):
+        a = a + load(values, k)
+    scalar = total(a + b + (c + d))
     for k in range(end - (end - begin) % WIDTH, end):
         scalar += values[k]
     return scalar

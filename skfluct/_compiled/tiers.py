@@ -22,16 +22,23 @@ from typing import Any
 
 import numpy as np
 
-from skfluct._compiled.bundles import load_bundle, offsets, segment, store_bundle
-from skfluct._compiled.jit import called, compiled
+from skfluct._compiled.chunks import (
+    BOOK_ROWS,
+    CHUNK,
+    NEAR,
+    NEAR_PITCH,
+    RUNNING,
+    evaluate,
+    tally,
+    walk,
+)
+from skfluct._compiled.jit import called, compiled, inlined
 from skfluct._compiled.lanes import (
     WIDTH,
     Lanes,
     floor,
     fma,
-    gather,
     if_less,
-    in_tile,
     least,
     lesser,
     load,
@@ -56,21 +63,16 @@ from skfluct._compiled.tiles import (
     collect,
     cut_stretches,
     fill,
+    look_ahead,
     next_group,
-    walk,
 )
 from skfluct._support.arrays import Floats, Ints
 
 SPAN, STEP, MARKS = range(3)
-MOST_SCALES = 32  # in a tier
 
-# Behind the group lie a few vectors for each scale, the running total over a chunk of segments,
-# and the sums at their marks.
-_CHUNK = 128
-_START, _LEFT, _FOUND, _MARGIN, _SCALARS, _BOOK = (WIDTH * row for row in range(6))
+# Behind the group lie a few vectors for each scale, and then what a chunk needs.
+_START, _LEFT, _FOUND, _MARGIN, _SCALARS, _BOOK = (WIDTH * row for row in range(BOOK_ROWS + 1))
 _BOOKS = GROUP_ROWS * WIDTH
-_RUNNING = _BOOKS + MOST_SCALES * _BOOK
-_NEAR, _NEAR_PITCH = _RUNNING + (_CHUNK + 1) * WIDTH, (_CHUNK + 13) * WIDTH
 
 
 @compiled
@@ -94,25 +96,26 @@ def sum_tiers(
     counts: Ints,
 ) -> None:
     """Add a window's segments to `sums` and `counts`, in the scratch space of `new_scratch`."""
-    (levelled, root, accepted), from_end = options, window[2]
+    levelled, root, accepted, from_end = options[0], options[1], splat(options[2]), window[2]
     nothing, one = splat(0.0), splat(1.0)
     memory = memory[-(np.int64(memory.ctypes.data) >> 3) & (WIDTH - 1) :]  # on a line of the cache
-    apart = len(like) * _NEAR_PITCH
-    origin = _NEAR + len(each_mark) * apart
+    apart = len(like) * NEAR_PITCH
+    origin = NEAR + len(each_mark) * apart
     tile, n_sets = memory[origin:], len(stretches) + WIDTH - 1 >> 3
-    store(memory, _RUNNING, nothing)
+    store(memory, RUNNING, nothing)
     for task in range(len(tiers) * n_sets):
         number = quotient(task, len(tiers))
         tier, own = tiers[task - number * len(tiers)], stretches[number * WIDTH :][:WIDTH]
         cut_stretches(own, bounds, tier, window, books)
         shift, turn = tier[SHIFT], 0
+        ahead = look_ahead(own, books)
         while True:
             filled, turn = next_group(
                 data, bounds, own, tier, (levelled, from_end), books, turn, memory
             )
             if not filled:
                 break
-            pitch, zero, energy = fill(like, fit, data, memory, shift, tile)
+            pitch, zero, energy = fill(like, fit, data, memory, shift, ahead, tile)
             _lay_segments(memory, tier, layouts, from_end)
             for scale in range(tier[FIRST], tier[END]):
                 book = _BOOKS + (scale - tier[FIRST]) * _BOOK
@@ -122,88 +125,48 @@ def sum_tiers(
                 longest, fewest = int(memory[book + _SCALARS]), int(memory[book + _SCALARS + 1])
                 aligned, step = memory[book + _SCALARS + 2] > 0 and not shift, layout[STEP]
                 shared = len(fit) == 1 and layout[SPAN] == step  # one ends where the next begins
-                for done in range(0, longest, _CHUNK):
-                    count = min(_CHUNK, longest - done)
-                    source = _NEAR, WIDTH if shared else apart, WIDTH, _NEAR_PITCH
+                walked = walks is not None and step == 1 and shift > 0
+                for done in range(0, longest, CHUNK):
+                    count = min(CHUNK, longest - done)
+                    source = NEAR, WIDTH if shared else apart, WIDTH, NEAR_PITCH
                     if aligned:
                         base = origin + (zero + int(memory[book + _START]) + done * step) * WIDTH
                         source = base, -1, step * WIDTH, pitch
-                    for m in range(0 if aligned else 1 if shared else len(each_mark)):
-                        point, place = (
-                            start + splat(float(layout[MARKS + m])),
-                            (_NEAR + m * apart, _NEAR_PITCH),
-                        )
-                        walked = walks is not None and step == 1 and shift > 0
-                        points = (
-                            point,
-                            step,
-                            int(not done) if walked else count + shared,
-                        )
-                        collect(
-                            like,
-                            fit,
-                            data,
-                            memory,
-                            tile,
-                            (pitch, zero, shift),
-                            points,
-                            memory,
-                            place,
-                        )
-                        if walks is not None and walked:
-                            if done:
-                                end = load_bundle(
-                                    like, memory, place[0] + _CHUNK * WIDTH, _NEAR_PITCH
-                                )
-                                store_bundle(end, memory, place[0], _NEAR_PITCH)
-                            walk(
-                                like,
-                                fit,
-                                data,
-                                memory,
-                                if_less(left, one, nothing, point),
-                                count,
-                                memory,
-                                place,
-                            )
+                    n_marks = 1 if shared else len(each_mark)
+                    for m in range(0 if aligned or (walked and done) else n_marks):
+                        first = start + splat(float(layout[MARKS + m]))
+                        points = first, step, 1 if walked else count + shared
+                        place = NEAR + m * apart, NEAR_PITCH
+                        collect(like, fit, data, memory, tile, (pitch, zero, shift), points, place)
                     taken = if_less(left, nothing, nothing, lesser(left, splat(float(count))))
-                    plain = not root and sums.shape[2] == 2 and done + count <= fewest
-                    found, smallest = _evaluate(
-                        like,
-                        each_mark,
-                        fit,
-                        memory,
-                        source,
-                        layout,
-                        factors[scale],
-                        (plain, root),
-                        taken,
-                        count,
-                    )
-                    doubt = taken * error
-                    if len(fit) != 1:
-                        doubt = sqrt(doubt * (taken if root else found))
-                    elif root:  # of a root, the error is largest where the value is least
-                        doubt = doubt / sqrt(
-                            if_less(smallest, error, error, smallest) + splat(1e-300)
+                    plain = not (root or walked) and sums.shape[2] == 2 and done + count <= fewest
+                    found = smallest = nothing
+                    formula = layout[MARKS:], factors[scale]
+                    if walks is not None and walked:
+                        first = if_less(left, one, load(memory, LOW), start)
+                        walk(like, each_mark, fit, data, memory, formula, first, count)
+                    else:
+                        found = evaluate(
+                            like, each_mark, fit, memory, source, formula, plain, count
                         )
-                    margin = if_less(
-                        taken, one, nothing, fma(found, splat(accepted), nothing - doubt)
-                    )
+                    if not plain:
+                        found, smallest = tally(fit, memory, root, taken, count)
+                    doubt = _doubt(fit, root, error, taken, found, smallest)
+                    margin = if_less(taken, one, nothing, fma(found, accepted, nothing - doubt))
                     store(memory, book + _FOUND, fma(found, unit, load(memory, book + _FOUND)))
                     store(memory, book + _MARGIN, load(memory, book + _MARGIN) + margin)
                     if sums.shape[2] > 2:
                         store(memory, SPARE, load(memory, ANCHOR) + start)
                         store(memory, SPARE + WIDTH, taken)
                         _share_out(memory, books[4, :filled], extents, layout, scale, sums)
-                    start, left = start + splat(float(_CHUNK * step)), left - splat(float(_CHUNK))
+                    start, left = start + splat(float(CHUNK * step)), left - splat(float(CHUNK))
             _add_up(memory, books[4, :filled], tier, sums, counts)
 
 
 def new_scratch(shape: tuple[tuple[int, ...], ...], points: int) -> tuple[Floats, Ints]:
     """Allocate what `sum_tiers` needs for tiles that keep so many points."""
     n_sums, n_marks = len(shape[0]), len(shape[1])
-    size = _NEAR + n_sums * (n_marks * _NEAR_PITCH + (points + 100) * WIDTH) + points * WIDTH
+    size = NEAR + n_sums * (n_marks * NEAR_PITCH + (points + 100) * WIDTH) + points * WIDTH
     return np.empty(size), np.empty((5, WIDTH), np.int64)
 
 
@@ -227,43 +190,16 @@ def _lay_segments(memory: Floats, tier: Ints, layouts: Ints, from_end: bool) -> 
         memory[book + _SCALARS + 2] = least(start) == most(start)
 
 
-@called
-def _evaluate(
-    like: Any,
-    each_mark: Any,
-    fit: Any,
-    memory: Floats,
-    source: Any,
-    layout: Ints,
-    factors: Floats,
-    how: Any,
-    taken: Lanes,
-    count: int,
-) -> tuple[Lanes, Lanes]:
-    """Add up each lane's `taken` segments of a chunk; with `root` also find the least f².
-
-    Segment k has its sums at base + k·gap, plus m·apart for mark m or, in the tile itself, plus the
-    mark. Unless all is `plain`, the running total is written too.
-    """
-    (base, apart, gap, pitch), (plain, root) = source, how
-    total, smallest, nothing = splat(0.0), splat(np.inf), splat(0.0)
-    marks = offsets(each_mark, layout, MARKS, apart)
-    if plain:
-        for k in range(count):
-            value = segment(like, fit, marks, memory, base + k * gap, pitch, factors)
-            total = total + value if len(fit) == 1 else fma(value, value, total)
-        return total, smallest
-    for k in range(count):
-        value = segment(like, fit, marks, memory, base + k * gap, pitch, factors)
-        if not root:
-            total = total + value if len(fit) == 1 else fma(value, value, total)
-        elif len(fit) == 1:
-            smallest = if_less(splat(float(k)), taken, lesser(value, smallest), smallest)
-            total = total + sqrt(if_less(value, nothing, nothing, value))
-        else:
-            total = total - lesser(value, nothing - value)
-        store(memory, _RUNNING + (k + 1) * WIDTH, total)
-    return gather(memory, in_tile(taken), _RUNNING), smallest
+@inlined
+def _doubt(
+    fit: Any, root: bool, error: Lanes, taken: Lanes, found: Lanes, smallest: Lanes
+) -> Lanes:
+    """Return the likely error of the sum that was `found`, from that of one f²."""
+    if len(fit) != 1:
+        return sqrt(taken * error * (taken if root else found))
+    if root:  # of a root, the error is largest where the value is least
+        return taken * error / sqrt(if_less(smallest, error, error, smallest) + splat(1e-300))
+    return taken * error
 
 
 @called
@@ -289,7 +225,7 @@ def _share_out(
         while done < count:
             part, later = part_of(start + done * step, span, extents[track, 0], extents[track, 1])
             upto = min(count, quotient(later - start - 1, step) + 1)
-            after = memory[np.uint64(_RUNNING + upto * WIDTH + lane)]
+            after = memory[np.uint64(RUNNING + upto * WIDTH + lane)]
             sums[track, column, np.uint64(2 + part)] += after - before
             sums[track, column, np.uint64(2 + N_PARTS + part)] += upto - done
             done, before = upto, after

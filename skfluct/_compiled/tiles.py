@@ -11,7 +11,6 @@ from skfluct._compiled.bundles import (
     advance,
     bundle_if_less,
     gather_bundle,
-    load_bundle,
     retreat,
     store_bundle,
     store_needed,
@@ -25,7 +24,7 @@ from skfluct._compiled.lanes import (
     floor,
     gather,
     gather2,
-    gather_inside,
+    gather2_inside,
     if_less,
     in_tile,
     lane_numbers,
@@ -33,6 +32,7 @@ from skfluct._compiled.lanes import (
     lesser,
     load,
     most,
+    prefetch,
     quotient,
     splat,
     store,
@@ -71,6 +71,14 @@ def cut_stretches(own: Ints, bounds: Ints, tier: Ints, window: Window, books: In
                 last, quotient(max(0, window[1] - begin) + WIDTH * hop - 1, WIDTH * hop) * WIDTH
             )
         books[1, lane], books[2, lane] = first, last
+
+
+@inlined
+def look_ahead(own: Ints, books: Ints) -> int:
+    """Guess how far on the data of the next group lie; 0 if they would not fit the cache too."""
+    whole = own[len(own) - 1, 2] - own[0, 1]
+    ahead = books[0, 0] * quotient(WIDTH, len(own)) if books[3, 0] > 1 else whole
+    return ahead if 0 < ahead <= 2**15 else 0
 
 
 @called
@@ -120,11 +128,13 @@ def next_group(
 
 
 @called
-def fill(like: Any, fit: Any, data: Floats, group: Floats, shift: int, tile: Floats) -> Any:
+def fill(
+    like: Any, fit: Any, data: Floats, group: Floats, shift: int, ahead: int, tile: Floats
+) -> Any:
     """Write the sums to the tile. Return their pitch, the index of point 0, and each lane's Σy².
 
     Of most points only the sums that segments need are written. Past its own ends a lane sums
-    whatever lies there, which nothing reads.
+    whatever lies there, which nothing reads. Meanwhile the cache fetches the data that lie `ahead`.
     """
     low, high, anchor = load(group, LOW), load(group, HIGH), load(group, ANCHOR)
     left, right = int(-least(low)), int(most(high)) + 1 & -2
@@ -134,6 +144,8 @@ def fill(like: Any, fit: Any, data: Floats, group: Floats, shift: int, tile: Flo
     sums, safe = zero_bundle(like), len(data) - int(most(anchor))
     store_bundle(sums, tile, zero * WIDTH, pitch)
     for t in range(0, right, 2):
+        if ahead and not t & WIDTH - 1:
+            prefetch(data, at, ahead + t)
         a, b = _read(data, at, t, level, t + 2 <= safe)
         sums = advance(sums, a)
         if not shift:
@@ -145,6 +157,8 @@ def fill(like: Any, fit: Any, data: Floats, group: Floats, shift: int, tile: Flo
             store_bundle(sums, tile, (zero + (t + 2 >> shift)) * WIDTH, pitch)
     sums, safe = zero_bundle(like), int(least(anchor))
     for t in range(2, left + 2, 2):
+        if ahead and not t & WIDTH - 1:
+            prefetch(data, at, ahead - t)
         a, b = _read(data, at, -t, level, t <= safe)
         sums = retreat(sums, b)
         if not shift:
@@ -175,17 +189,16 @@ def collect(
     tile: Floats,
     layout: Any,
     points: Any,
-    out: Floats,
     place: Any,
 ) -> None:
-    """Write the sums at `count` points, from each lane's first on and a step apart."""
+    """Copy the sums at `count` points, a step apart from each lane's first, to a `place`."""
     (pitch, zero, shift), (point, step, count), (index, out_pitch) = layout, points, place
     high, origin = load(group, HIGH), splat(float(zero))
     if not shift:  # a lane with fewer points runs on, into the room that is left behind the tile
         at = in_tile(lesser(point, high) + origin)
         for k in range(count):
             sums = gather_bundle(like, tile, at, k * step * WIDTH, pitch)
-            store_needed(sums, fit, out, index + k * WIDTH, out_pitch)
+            store_needed(sums, fit, group, index + k * WIDTH, out_pitch)
         return
     size, level = float(1 << shift), load(group, LEVEL)
     for k in range(count):
@@ -199,31 +212,7 @@ def collect(
             sums = bundle_if_less(sums, advance(sums, a), rest, splat(0.5))
             sums = bundle_if_less(sums, advance(sums, b), rest, splat(1.5))
             rest = rest - splat(2.0)
-        store_bundle(sums, out, index + k * WIDTH, out_pitch)
-
-
-@called
-def walk(
-    like: Any,
-    fit: Any,
-    data: Floats,
-    group: Floats,
-    point: Lanes,
-    count: int,
-    out: Floats,
-    place: Any,
-) -> None:
-    """From the sums at a point, which are the first in `out`, write those of the next `count`."""
-    (index, pitch), first = place, load(group, ANCHOR) + point
-    at, level, safe = as_integers(first), load(group, LEVEL), len(data) - int(most(first))
-    sums = load_bundle(like, out, index, pitch)
-    for t in range(0, count, 2):
-        a, b = _read(data, at, t, level, t + 2 <= safe)
-        sums = advance(sums, a)
-        store_needed(sums, fit, out, index + (t + 1) * WIDTH, pitch)
-        sums = advance(sums, b)
-        store_needed(sums, fit, out, index + (t + 2) * WIDTH, pitch)
-    store_bundle(sums, out, index + (count + 1 & -2) * WIDTH, pitch)
+        store_bundle(sums, group, index + k * WIDTH, out_pitch)
 
 
 @inlined
@@ -232,5 +221,5 @@ def _read(data: Floats, at: Any, t: int, level: Lanes, safe: bool) -> Any:
     if safe:
         a, b = gather2(data, at, t)
     else:
-        a, b = gather_inside(data, at, t), gather_inside(data, at, t + 1)
+        a, b = gather2_inside(data, at, t)
     return a - level, b - level

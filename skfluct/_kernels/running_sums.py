@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skfluct._compiled.chunks import MOST_SCALES
 from skfluct._compiled.lanes import WIDTH
 from skfluct._compiled.layout import Window
-from skfluct._compiled.tiers import MOST_SCALES, SPAN, STEP, new_scratch, sum_tiers
+from skfluct._compiled.tiers import SPAN, STEP, new_scratch, sum_tiers
 from skfluct._compiled.tiles import END, FIRST, HOP, LONGEST, SHIFT
 from skfluct._kernels.block import Block
 from skfluct._support.arrays import Floats, Ints

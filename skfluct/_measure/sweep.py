@@ -90,7 +90,7 @@ def count_segments(runs: Ints, n_tracks: int) -> Ints:
 def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None = None) -> Totals:
     """Measure every track, or those `wanted` at each scale.
 
-    How the work is cut up never depends on the number of threads.
+    How a track is cut up never depends on the number of threads.
     """
     setting, channels, samples = plan.setting, panel.n_channels, statistic.block_samples(plan)
     shown = setting.verbose and wanted is None and SINK.get() is None
@@ -129,8 +129,10 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
             return measure((0, panel.n_series))
         longest = panel.longest
         group = statistic.group if longest <= _SHORT_TRACK and channels < statistic.group else 1
-        blocks = panel.blocks(max(samples, longest * channels * group * (group > 1)), group)
         n_threads = count_threads(setting.n_jobs)
+        # Short tracks on one thread have no use for small blocks, and each costs calls from Python.
+        room = max(samples * (4 if n_threads == 1 else 1), longest * channels * group)
+        blocks = panel.blocks(room if group > 1 else samples, group)
         long = _LONG_SERIES if len(blocks) >= 4 * n_threads else 2 * samples
         shared = [rows for rows in blocks if size(rows) <= long or group > 1]
         with thread_map(n_threads) as mapper:
@@ -145,6 +147,8 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
 
 
 def _join(parts: list[Totals]) -> Totals:
+    if len(parts) == 1:
+        return parts[0]
     gaps, joins, first = {}, {}, 0
     for part in parts:
         gaps.update({first + track: stretches for track, stretches in part.gaps.items()})

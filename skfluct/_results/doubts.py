@@ -63,7 +63,7 @@ def report_doubts(panel: Panel, plan: Plan, fits: Estimates, alpha: Floats, repo
 
 def _look_at(panel: Panel, tracks: Ints, lag: int) -> tuple[Bools, Bools]:
     rising, smooth = np.zeros((2, len(panel.lengths)), bool)
-    for rows in panel.blocks(BLOCK_SAMPLES):
+    for rows in panel.blocks(4 * BLOCK_SAMPLES):
         begin, end = (row * panel.n_channels for row in rows)
         if len(chosen := tracks[(tracks >= begin) & (tracks < end)]):
             exponents, counts, rising[chosen] = roughness(*panel.read(*rows), chosen - begin, lag)
