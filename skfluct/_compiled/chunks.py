@@ -46,7 +46,7 @@ RUNNING = (GROUP_ROWS + MOST_SCALES * BOOK_ROWS) * WIDTH
 NEAR, NEAR_PITCH = RUNNING + (CHUNK + 1) * WIDTH, (CHUNK + 13) * WIDTH
 
 
-@called
+@inlined
 def evaluate(
     like: Any,
     each_mark: Any,

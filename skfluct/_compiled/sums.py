@@ -86,3 +86,19 @@ def center(data: Floats, bounds: Ints, means: Floats) -> Floats:
         for t in range(end - begin):
             target[t] = source[t] - mean - rest
     return out
+
+
+@compiled
+def average(sums: Floats, counts: Ints, root: bool, floor: float, fewest: int, out: Floats) -> bool:
+    """Write F̂², from sums of f² or of f. Tell whether nothing needs a closer look.
+
+    That is so if every value is above `floor`, has the `fewest` segments, and has a margin.
+    """
+    sound = True
+    for track in range(len(out)):
+        for scale in range(out.shape[1]):
+            count = counts[track, scale]
+            mean = sums[track, scale, 0] / max(1, count)
+            out[track, scale] = value = mean * mean if root else mean
+            sound &= (value > floor) & (count >= fewest) & (sums[track, scale, 1] >= 0)
+    return sound

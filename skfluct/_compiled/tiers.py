@@ -83,6 +83,7 @@ def sum_tiers(
     walks: bool | None,
     data: Floats,
     bounds: Ints,
+    means: Floats,
     stretches: Ints,
     extents: Ints,
     tiers: Ints,
@@ -111,7 +112,7 @@ def sum_tiers(
         ahead = look_ahead(own, books)
         while True:
             filled, turn = next_group(
-                data, bounds, own, tier, (levelled, from_end), books, turn, memory
+                data, bounds, means, own, tier, (levelled, from_end), books, turn, memory
             )
             if not filled:
                 break

@@ -85,6 +85,7 @@ def look_ahead(own: Ints, books: Ints) -> int:
 def next_group(
     data: Floats,
     bounds: Ints,
+    means: Floats,
     own: Ints,
     tier: Ints,
     options: Any,
@@ -112,8 +113,10 @@ def next_group(
             group[ANCHOR + filled], group[LOW + filled] = anchor, begin - anchor
             group[HIGH + filled], group[STOP + filled] = begin + size - anchor, stop - anchor
             group[GRID + filled] = bounds[track + from_end] - anchor
-            size = size & -WIDTH if size >= WIDTH else size
-            group[LEVEL + filled] = sum_range(data, begin, begin + size) / size if levelled else 0.0
+            group[LEVEL + filled] = means[track] if levelled else 0.0
+            if levelled and size < bounds[track + 1] - bounds[track]:
+                size = size & -WIDTH if size >= WIDTH else size
+                group[LEVEL + filled] = sum_range(data, begin, begin + size) / size
             books[4, filled] = track
             filled, idle = filled + 1, 0
         turn = turn + 1 if turn + 1 < len(own) else 0

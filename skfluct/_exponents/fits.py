@@ -81,7 +81,7 @@ class Estimates:
         if name == "r2":
             return lines.explained_share(self.x, self.log_f2)
         if plain and name == "alpha":
-            return np.einsum("ni,i->n", self.log_f2, self._weights)
+            return self._slope
         if plain and name == "alpha_se":
             error = self._line_errors[:, 0]
             if self._scores is not None:
@@ -134,9 +134,11 @@ class Estimates:
     def x(self) -> Floats:
         return np.log10(self.setting.in_units(self.scales))
 
-    @property
-    def _weights(self) -> Floats:
-        return self.setting.recall(self.scales.tobytes(), lambda: lines.slope_weights(self.x) / 2)
+    @lazy
+    def _slope(self) -> Floats:
+        key = self.scales.tobytes()
+        weights = self.setting.recall(key, lambda: lines.slope_weights(self.x) / 2)
+        return np.einsum("ni,i->n", self.log_f2, weights)
 
     @property
     def _family(self) -> Family:

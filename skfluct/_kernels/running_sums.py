@@ -74,12 +74,12 @@ class RunningSums:
         if len(stretches) > WIDTH:  # neighbours in the lanes should be of like length
             stretches = stretches[np.argsort(stretches[:, 2] - stretches[:, 1], kind="stable")]
         scratch = new_scratch(self.shape, min(self.points, 2 * n))
-        source = *self.shape, self.walks, block.data, block.bounds, stretches, block.extents
+        source = block.data, block.bounds, block.means, stretches, block.extents
+        options = self.zero_sum, root, _ACCEPTED
+        before: Any = *self.shape, self.walks, *source
+        after: Any = self.layouts, self.factors, options, window, *scratch, sums, counts
         for some in tiers[:, None] if n * len(self.layouts) > _LONG_CALL else [tiers]:
-            tables = some, self.layouts, self.factors
-            sum_tiers(
-                *source, *tables, (self.zero_sum, root, _ACCEPTED), window, *scratch, sums, counts
-            )
+            sum_tiers(*(*before, some, *after))
 
     @cached_property
     def fallback(self) -> "RunningSums | None":

@@ -16,8 +16,8 @@ from skfluct._measure.quartiles import MEDIAN, Quartiles
 from skfluct._measure.scales import kernel_at
 from skfluct._measure.setting import Plan, Setting
 from skfluct._measure.sweep import Statistic, Totals, runs_in, sweep
-from skfluct._measure.trust import OUT_OF_PHASE, plainly_sound, trusted
-from skfluct._support.arrays import Bools, Floats, Ints, within
+from skfluct._measure.trust import OUT_OF_PHASE, average_totals, trusted
+from skfluct._support.arrays import Floats, Ints, within
 from skfluct._support.report import Report
 
 
@@ -86,33 +86,31 @@ class _RoutedPower(_Power):
         return sums, counts
 
 
-def _sum_powers(
-    panel: Panel, plan: Plan, route: Route | None, how: Any, wanted: Bools = None
-) -> Totals:
-    """Take the route, and then slower ones wherever it has lost digits."""
-    if route is None:
-        return sweep(panel, plan, _Power(*how), wanted)
-    totals = sweep(panel, plan, _RoutedPower(route, *how), wanted)
-    if within(margins := totals.sums[..., 1], 0):
-        return totals
-    if (doubtful := ~(margins >= 0) & (True if wanted is None else wanted)).any():
-        totals.sums[doubtful] = _sum_powers(panel, plan, route.fallback, how, doubtful).sums[
-            doubtful
-        ]
-    return totals
+def _power(route: Route | None, root: bool, parts: bool) -> _Power:
+    return _Power(root, parts) if route is None else _RoutedPower(route, root, parts)
+
+
+def _measure_again(panel: Panel, plan: Plan, totals: Totals, parts: bool) -> None:
+    """Take ever slower routes wherever the last has lost digits."""
+    route = plan.route
+    while route is not None and (doubtful := ~(totals.sums[..., 1] >= 0)).any():
+        route = route.fallback
+        again = sweep(panel, plan, _power(route, plan.setting.average == "mean", parts), doubtful)
+        totals.sums[doubtful] = again.sums[doubtful]
 
 
 def measure_curves(panel: Panel, plan: Plan, parts: bool, report: Report) -> Curves:
     """Estimate F̂²(s) of every track, and with `parts` also gather what the jackknife needs."""
     if (average := plan.setting.average) == "median":
         totals = sweep(panel, plan, Quartiles(parts))
-        reduced = totals.sums[..., MEDIAN].copy()
+        reduced, sound = totals.sums[..., MEDIAN].copy(), False
     else:
-        totals = _sum_powers(panel, plan, plan.route, (average == "mean", parts))
-        reduced = totals.sums[..., 0] / np.maximum(totals.counts, 1)
-    if average == "mean":
-        reduced *= reduced
-    if not plainly_sound(reduced, totals, plan):
+        totals = sweep(panel, plan, _power(plan.route, average == "mean", parts))
+        reduced, sound = average_totals(totals, plan)
+        if not sound:
+            _measure_again(panel, plan, totals, parts)
+            reduced, sound = average_totals(totals, plan)
+    if not sound:
         reduced[~trusted(reduced, totals, plan, report)] = np.nan
     return Curves(reduced, totals, not within(totals.exponents, 0, 1))
 

@@ -126,6 +126,10 @@ class Plan:
         return [(k, kernel, steps[k]) for k, kernel in enumerate(self.kernels) if kernel]
 
     @cached_property
+    def zero_sum(self) -> bool:
+        return all(kernel.zero_sum for _, kernel, _ in self.active)
+
+    @cached_property
     def cost(self) -> float:
         return sum(kernel.cost(step) for _, kernel, step in self.active)
 

@@ -101,7 +101,8 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
 
     def measure(rows: tuple[int, int], mapper: Mapper = map) -> Totals:
         block = read_block(panel, *rows, setting.nan_policy, statistic.linked)
-        block = setting.prepare(block, plan.kernels)
+        if block.joins or not plan.zero_sum:
+            block = setting.prepare(block, plan.kernels)
         block.first = rows[0] * channels
         if wanted is not None:
             block.wanted = wanted[block.first : rows[1] * channels]
@@ -127,6 +128,9 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
     try:
         if panel.offsets[-1] <= samples // 2:
             return measure((0, panel.n_series))
+        # glibc gives freed memory back to the system beyond twice the largest piece yet freed. The
+        # next call's page faults would then take a third of its time on many short series.
+        np.empty(3 * 2**20, np.uint8)
         longest = panel.longest
         group = statistic.group if longest <= _SHORT_TRACK and channels < statistic.group else 1
         n_threads = count_threads(setting.n_jobs)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from skfluct._compiled.sums import average
 from skfluct._measure.setting import Plan
 from skfluct._measure.sweep import Totals
 from skfluct._support.arrays import Bools, Floats, within
@@ -33,13 +34,15 @@ def rounding_floor(magnitudes: Any, plan: Plan) -> Floats:
     return np.multiply.outer((16 * _EPSILON * magnitudes) ** 2 + 1e-280, plan.floors)
 
 
-def plainly_sound(f2: Floats, totals: Totals, plan: Plan) -> bool:
-    """Tell quickly whether `trusted` would pass everything, as it usually does."""
-    loudest = float(totals.magnitudes[0] if len(f2) == 1 else totals.magnitudes.max())
-    return (
-        within(totals.counts, 2 * len(plan.setting.directions))  # a spoilt track has none
+def average_totals(totals: Totals, plan: Plan) -> tuple[Floats, bool]:
+    """Return F̂², and whether no digit is in doubt and `trusted` would pass it all, as is usual."""
+    loudest = float(totals.magnitudes[0] if len(totals.sums) == 1 else totals.magnitudes.max())
+    floor = 2 * ((16 * _EPSILON * loudest) ** 2 + 1e-280) * plan.highest_floor
+    f2, root = np.empty(totals.counts.shape), plan.setting.average == "mean"
+    fewest = 2 * len(plan.setting.directions)  # a spoilt track has none
+    return f2, (
+        average(totals.sums, totals.counts, root, floor, fewest, f2)
         and within(totals.lengths, 2 * plan.spans[-1])
-        and within(f2, 2 * ((16 * _EPSILON * loudest) ** 2 + 1e-280) * plan.highest_floor)
         and not (totals.joins and totals.spoilt.any())
     )
 

@@ -36,18 +36,18 @@ def report_doubts(panel: Panel, plan: Plan, fits: Estimates, alpha: Floats, repo
         return
     sizes = scales.tolist()
     octave = min(bisect_left(sizes, 2 * sizes[0]), len(sizes) - 1)
-    first_slope = (logs[:, octave] - logs[:, 0]) / (2 * math.log10(sizes[octave] / sizes[0]))
+    rise, run = logs[:, octave] - logs[:, 0], 2 * math.log10(sizes[octave] / sizes[0])
     blind = plan.active[-1][1].blind
-    steepest = np.maximum(first_slope - 0.1 * bool(blind), alpha)  # detrending steepens the start
-    if within(steepest, -np.inf, _STEEP):
+    limit = (_STEEP + 0.1 * bool(blind)) * run  # detrending steepens the start
+    if within(rise, -np.inf, limit) and within(alpha, -np.inf, _STEEP):
         return
-    steep = steepest >= _STEEP
+    steep = (rise >= limit) | (alpha >= _STEEP)
     rising, smooth = _look_at(panel, np.flatnonzero(steep), max(1, int(scales[0]) // 4))
     if not (rising.any() or smooth.any()) and within(alpha, -np.inf, 1.75):
         return
     # Neither holds of the noise that is left when the method removes a trend or a rhythm.
     rising &= alpha > (1.25 if blind else 0.9)
-    smooth &= (first_slope > 1.6) | (not fits.setting.scheme.periods and blind < 3)
+    smooth &= (rise > 1.6 * run) | (not fits.setting.scheme.periods and blind < 3)
     report.add(rising, _RISING)
     report.add(smooth & ~rising, _SMOOTH)
     if blind:  # without detrending the ceiling is 1, which sound series come near

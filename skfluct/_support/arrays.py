@@ -22,6 +22,8 @@ def within(array: np.ndarray, low: float, high: float = np.inf) -> bool:
     """Tell whether all values lie from low to below high. On a few, NumPy is slow to say."""
     if array.size > 32:
         return bool(array.min() >= low and (high == np.inf or array.max() < high))
+    if array.size == 1:
+        return bool(low <= array.item() < high)
     values = array.ravel().tolist()
     return not values or (min(values) >= low and max(values) < high and not math.isnan(sum(values)))
 
