@@ -75,11 +75,12 @@ class RunningSums:
             stretches = stretches[np.argsort(stretches[:, 2] - stretches[:, 1], kind="stable")]
         scratch = new_scratch(self.shape, min(self.points, 2 * n))
         source = block.data, block.bounds, block.means, stretches, block.extents
-        options = self.zero_sum, root, _ACCEPTED
-        before: Any = *self.shape, self.walks, *source
-        after: Any = self.layouts, self.factors, options, window, *scratch, sums, counts
+        arguments = *self.shape, self.walks, *source
+        options, out = (self.zero_sum, root, _ACCEPTED), (*scratch, sums, counts)
+        loop: Any = sum_tiers  # mypy cannot follow this many starred arguments
         for some in tiers[:, None] if n * len(self.layouts) > _LONG_CALL else [tiers]:
-            sum_tiers(*(*before, some, *after))
+            tables = some, self.layouts, self.factors
+            loop(*arguments, *tables, options, window, *out)
 
     @cached_property
     def fallback(self) -> "RunningSums | None":
