@@ -5,18 +5,28 @@ import json
 import pickle
 import subprocess
 import sys
+import warnings
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pytest
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from packaging.version import Version
 from stored.observe import observe, parameters
 
 import skfluct
 
 FOLDER = Path(__file__).parents[1] / "stored"
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+
+
+def is_from_a_later_sklearn(stored):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        pickle.loads(stored)
+    found = (getattr(warning.message, "original_sklearn_version", "0") for warning in caught)
+    return any(Version(version) > Version(sklearn.__version__) for version in found)
 
 
 def stored_objects():
@@ -28,6 +38,8 @@ def stored_objects():
 
 @pytest.mark.parametrize(("X", "kind", "stored", "expected"), list(stored_objects()))
 def test_stored_object_gives_its_stored_output_also_when_stored_again(X, kind, stored, expected):
+    if kind == "search" and is_from_a_later_sklearn(stored):
+        pytest.skip("scikit-learn cannot run the classifier that a later version of it stored")
     for item in (pickle.loads(stored), pickle.loads(pickle.dumps(pickle.loads(stored)))):
         found = observe(kind, item, X)
         for name, value in expected.items():

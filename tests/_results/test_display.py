@@ -61,7 +61,8 @@ def test_unlabelled_panels(shape, curves, bands):
 
 def test_all_nan_still_draws():
     with pytest.warns(FluctuationWarning):
-        display = DFA().analyze(np.ones(200)).plot()
+        result = DFA().analyze(np.ones(200))
+    display = result.plot()
     display.figure_.canvas.draw()
     assert "nan" in legend(display)[0]
 
