@@ -98,11 +98,6 @@ def gather_bundle(e: Emitter, like: Any, tile: Any, starts: Any, index: Any, pit
     return [e.join([e.read(tile, row, 1, start) for start in starts]) for row in rows]
 
 
-@operation(_bundle_like)
-def load_bundle(e: Emitter, like: Any, tile: Any, index: Any, pitch: Any) -> Any:
-    return [e.read(tile, index, WIDTH, e.builder.mul(pitch, INT64(k))) for k in range(len(like))]
-
-
 @operation(types.none)
 def store_bundle(e: Emitter, bundle: Any, tile: Any, index: Any, pitch: Any) -> None:
     for k, vector in enumerate(bundle):

@@ -70,6 +70,11 @@ class Likeness:
             for k in others
         )
 
+    def has_odd_label(self, cells: list[str]) -> bool:
+        """Tell whether a line begins with a word where the data have a short code, as ``N;812``."""
+        longest = max(map(len, self.labels[0]), default=0)
+        return bool(self.position and 0 < longest < len(cells[0]) - 1 and is_word(cells[0]))
+
     def is_next(self, line: int) -> bool:
         """Tell whether a line begins with a time that may come just before the rows below it."""
         layout = self.layout

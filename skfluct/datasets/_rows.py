@@ -52,7 +52,7 @@ class Rows:
 
     def _find_header(self) -> int:
         """Take the last line of names above the first value of the chosen column."""
-        layout, header = self.layout, 0
+        layout, looks, header = self.layout, self.looks, 0
         comments = set(layout.comments)
         for line in sorted([*layout.rows, *comments]):
             if line in comments:
@@ -60,30 +60,30 @@ class Rows:
                 header = line if named and layout.width > 1 and not header else header
                 continue
             cells, index = layout.cells(line), bisect_right(layout.rows, line) - 1
-            cell = self.looks.chosen(cells)
+            cell = looks.chosen(cells)
             framed = not header or layout.lines[line] == layout.lines[layout.rows[0]]
-            if (self.looks.is_ornament(cells) and (framed or len(cells[0]) > 3)) or (
+            if (looks.is_ornament(cells) and (framed or len(cells[0]) > 3)) or (
                 cells == ["."] and framed
             ):
                 continue
-            if self.looks.is_short_row(cells):
+            if looks.is_short_row(cells):
                 break
-            if not layout.fits(cells) or self.looks.is_setting(cells):
+            if not layout.fits(cells) or looks.is_setting(cells):
                 continue
             if self._is_numbering(cells, layout.rows[index : index + 3]):
                 return line
             if cell and is_value(cell):
                 if not (NUMBER.fullmatch(cell) and layout.is_labelled(cells, self.position)):
                     break
-                if self.looks.is_typical(cell):
+                if looks.is_typical(cell):
                     break
-            elif cell and not self.looks.is_damaged(cells):
+            elif cell and not looks.is_damaged(cells):
                 header = line
         return header
 
     def _is_numbering(self, cells: list[str], lines: list[int]) -> bool:
         """Tell pandas' names for unnamed columns: from 0, after an empty one for the index."""
-        layout, names = self.layout, cells[not cells[0] :]
+        layout, looks, names = self.layout, self.looks, cells[not cells[0] :]
         if len(cells) < 2 or len(lines) < 2 or names != [str(k) for k in range(len(names))]:
             return False
         below = [layout.cells(line)[0] for line in lines[1:]]
@@ -91,13 +91,9 @@ class Rows:
         evenly = len(times) == 2 and math.isclose(2 * times[0], times[1], rel_tol=0.01)
         if cells[0] and (below[0].isdecimal() or (evenly and layout.separator == SPACE)):
             return False
-        cell = self.looks.chosen(cells)
-        near = not self.position or (
-            cell and self.looks.range[0] <= int(cell) <= self.looks.range[1]
-        )
-        if below[0] != "0" and (
-            self.looks.is_typical(cell) or (near and self.looks.is_next(lines[0]))
-        ):
+        cell = looks.chosen(cells)
+        near = not self.position or (cell and looks.range[0] <= int(cell) <= looks.range[1])
+        if below[0] != "0" and (looks.is_typical(cell) or (near and looks.is_next(lines[0]))):
             layout.doubt(lines[0], _NAME_IT)
         return True
 
@@ -120,12 +116,12 @@ class Rows:
 
     def _begins_data(self, line: int) -> bool:
         """Judge a line below the header, and report it if it is in doubt."""
-        layout = self.layout
+        layout, looks = self.layout, self.looks
         cells = layout.cells(line)
-        cell = self.looks.chosen(cells)
+        cell = looks.chosen(cells)
         if not any(cells):
             return '"' in layout.lines[line] and len(cells) == layout.width
-        if self.looks.is_ornament(cells):
+        if looks.is_ornament(cells):
             if len(cells) == layout.width and is_value(cell):
                 if self.header and (len(cells[0]) <= 3 or not is_rule(cells)):
                     return True
@@ -133,44 +129,42 @@ class Rows:
             return False
         if is_rule(cells):
             return False
-        if self.looks.is_short_row(cells):
+        if looks.is_short_row(cells):
             return True
-        timed = layout.width > 1 and shape(cells[0]) in self.looks.shapes[0]
+        timed = layout.width > 1 and shape(cells[0]) in looks.shapes[0]
         remedy = _FILL_IT
         if not layout.fits(cells):
             shifted = layout.separator == SPACE and not any(map(is_word, cells))
-            doubt = any(map(self.looks.is_typical, cells if shifted else [cell]))
+            doubt = any(map(looks.is_typical, cells if shifted else [cell]))
             doubt = doubt and not layout.is_labelled(cells, self.position)
-            doubt = doubt or self.looks.is_next(line) or (timed and not cells[0].isdecimal())
+            doubt = doubt or looks.is_next(line) or (timed and not cells[0].isdecimal())
             if self.named and timed and layout.separator != SPACE and len(cells) < layout.width:
                 return True
-            if self.named and (timed or self.looks.is_typical(cell)) and layout.has_values(cells):
+            if self.named and (timed or looks.is_typical(cell)) and layout.has_values(cells):
                 return True
             remedy = f"give it {layout.width} column(s), with NaN in the place of each lost value"
-        elif self.looks.is_setting(cells):
-            doubt = self.looks.is_typical(cell) or cell.lower() in MISSING - {"none"}
+        elif looks.is_setting(cells):
+            doubt = looks.is_typical(cell) or cell.lower() in MISSING - {"none"}
             if self.named and (doubt or not any(map(UNIT.fullmatch, cells))):
                 return True
             remedy = _NAME_IT
         elif cell and is_value(cell):
-            alone = (
-                layout.is_labelled(cells, self.position) and cells[0] not in self.looks.labels[0]
-            )
-            sure = (self.looks.is_typical(cell) and not cell.isdecimal()) or is_missing(cell)
-            if alone and not (self.named or sure):
+            alone = layout.is_labelled(cells, self.position) and cells[0] not in looks.labels[0]
+            sure = (looks.is_typical(cell) and not cell.isdecimal()) or is_missing(cell)
+            if (alone or looks.has_odd_label(cells)) and not (self.named or sure):
                 layout.doubt(line, _NAME_IT, "read")
             return True
-        elif self.header and self.looks.is_units(cells):
+        elif self.header and looks.is_units(cells):
             return False
         elif not cell:
-            numbers, familiar = any(map(NUMBER.fullmatch, cells)), self.looks.is_familiar(cells)
+            numbers, familiar = any(map(NUMBER.fullmatch, cells)), looks.is_familiar(cells)
             title = layout.is_labelled(cells, self.position)
             if self.named or timed or (numbers and not title) or (self.header and familiar):
                 return True
             doubt = numbers or familiar or not any(map(is_word, cells))
             doubt = doubt or (not layout.counted and len(cells[0]) < 3)
         else:
-            doubt = self.looks.is_damaged(cells) or bool(_LOST.fullmatch(cell))
+            doubt = looks.is_damaged(cells) or bool(_LOST.fullmatch(cell))
         if doubt:
             layout.doubt(line, remedy)
         return False

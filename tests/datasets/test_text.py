@@ -211,3 +211,9 @@ def test_only_value_errors_come_out():
 def test_empty_last_cells_do_not_hide_the_tabs_of_a_short_file():
     text = "0,50\t0,0625\n1,50\t\n2,50\t1,0375"
     assert_array_equal(read(text, 1)[0], [0.0625, nan, 1.0375])
+
+
+def test_a_word_above_rows_that_begin_with_beat_labels_is_reported():
+    rows = "".join(f"{'NNNV'[k % 4]};{800 + k}\n" for k in range(20))
+    assert "line 1: 'Rate;128' was read" in read("Rate;128\n" + rows, 1)[1]
+    assert not read("A;640\n" + rows, 1)[1]
