@@ -57,6 +57,12 @@ class Panel:
         return getattr(self.rows, "ndim", 0) == 2
 
     @property
+    def is_read_in_place(self) -> bool:
+        """Whether `read` needs no copy."""
+        rows = self.rows
+        return type(rows) is np.ndarray and rows.dtype == float and rows.flags.c_contiguous
+
+    @property
     def has_columns(self) -> bool:
         """Whether the input has what scikit-learn calls features: samples, or cells of series."""
         return self.is_table or (not self.axes and len(getattr(self.source, "shape", ())) == 2)

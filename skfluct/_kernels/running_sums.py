@@ -111,10 +111,9 @@ def _group(spans: Ints, steps: Ints, reach: float) -> Iterator[tuple[int, ...]]:
     while first < len(spans):
         shortest, length = int(spans[first]), int(2 * reach * spans[first])
         most = 4 if steps[first] <= 8 and shortest > 2**18 else MOST_SCALES
-        end = min(
-            first + most,
-            int(spans.searchsorted(max(shortest, length / (2 + reach**0.5 / 2)), "right")),
-        )
+        # Tiles overlap by their longest segment. More overlap is cheaper than one more tier.
+        limit = length / (2.3 if 2.3 * spans[-1] <= length else 2 + reach**0.5 / 2)
+        end = min(first + most, int(spans.searchsorted(max(shortest, limit), "right")))
         longest, dense = int(spans[end - 1]), bool(steps[end - 1] <= 8 < spans[end - 1])
         length = min(length, max((4 if dense else 12) * longest, 384))
         kept, split = (_KEPT_DENSE, _SPLIT_DENSE) if dense else (_KEPT_SPARSE, _SPLIT_SPARSE)

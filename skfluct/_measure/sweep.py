@@ -134,8 +134,9 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
         longest = panel.longest
         group = statistic.group if longest <= _SHORT_TRACK and channels < statistic.group else 1
         n_threads = count_threads(setting.n_jobs)
-        # Short tracks on one thread have no use for small blocks, and each costs calls from Python.
-        room = max(samples * (4 if n_threads == 1 else 1), longest * channels * group)
+        # Small blocks serve threads and keep a copy in the cache, but each costs calls from Python.
+        larger = n_threads == 1 and panel.is_read_in_place
+        room = max(samples * (4 if larger else 1), longest * channels * group)
         blocks = panel.blocks(room if group > 1 else samples, group)
         long = _LONG_SERIES if len(blocks) >= 4 * n_threads else 2 * samples
         shared = [rows for rows in blocks if size(rows) <= long or group > 1]
