@@ -64,11 +64,14 @@ def evaluate(
     """
     (base, apart, gap, pitch), (places, factors) = source, formula
     marks = offsets(each_mark, places, WIDTH, apart)
-    total = other = splat(0.0)  # one total would wait for each addition
+    total = other = splat(0.0)  # a row is so quick that one total would be waited for
     if plain:
         for k in range(count):
             value = segment(like, fit, marks, memory, base + k * gap, pitch, factors)
-            total, other = other, total + value if len(fit) == 1 else fma(value, value, total)
+            if len(fit) == 1:
+                total = total + value
+            else:
+                total, other = other, fma(value, value, total)
     else:
         for k in range(count):
             value = segment(like, fit, marks, memory, base + k * gap, pitch, factors)
@@ -137,6 +140,7 @@ def tally(fit: Any, memory: Floats, root: bool, taken: Lanes, count: int) -> tup
             total = total + sqrt(if_less(value, nothing, nothing, value))
         else:
             total = total + magnitude(value)
-        total, other = other, total  # as `evaluate` adds, to the last digit
+        if len(fit) != 1:  # as `evaluate` adds, to the last digit
+            total, other = other, total
         store(memory, RUNNING + (k + 1) * WIDTH, total + other)
     return gather(memory, in_tile(taken), RUNNING), smallest

@@ -142,6 +142,7 @@ def fill(
     low, high, anchor = load(group, LOW), load(group, HIGH), load(group, ANCHOR)
     left, right = int(-least(low)), int(most(high)) + 1 & -2
     mask = (1 << shift) - 1 if shift else _WHOLE_EVERY - 1
+    whole = shift > 0 or len(fit) != 1  # a fit's own sums include Σy²
     zero, pitch = left >> shift, pitch_for((left + right >> shift) + 1)
     at, level = as_integers(anchor), load(group, LEVEL)
     sums, safe = zero_bundle(like), len(data) - int(most(anchor))
@@ -156,7 +157,7 @@ def fill(
         sums = advance(sums, b)
         if not shift:
             store_needed(sums, fit, tile, (zero + t + 2) * WIDTH, pitch)
-        if not (t + 2) & mask:
+        if whole and not (t + 2) & mask:
             store_bundle(sums, tile, (zero + (t + 2 >> shift)) * WIDTH, pitch)
     sums, safe = zero_bundle(like), int(least(anchor))
     for t in range(2, left + 2, 2):
@@ -169,7 +170,7 @@ def fill(
         sums = retreat(sums, a)
         if not shift:
             store_needed(sums, fit, tile, (zero - t) * WIDTH, pitch)
-        if not t & mask:
+        if whole and not t & mask:
             store_bundle(sums, tile, (zero - (t >> shift)) * WIDTH, pitch)
     last, origin = (len(like) - 1) * pitch, splat(float(zero))
     scale, unit = splat(1 / (mask + 1)), splat(float(mask + 1 >> shift))
