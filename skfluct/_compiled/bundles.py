@@ -68,14 +68,12 @@ add_lower_product = _triangular_product(lower=True)
 add_upper_product = _triangular_product(lower=False)
 
 
-def emit_advance(e: Emitter, sums: Any, x: Any) -> Any:
+@operation(_bundle_like)
+def advance(e: Emitter, sums: Any, x: Any) -> Any:
     """Move running sums on, past the sample x."""
     for k in range(len(sums) - 1):
         x = sums[k] = e.builder.fadd(sums[k], x)
     return [*sums[:-1], e.fma(sums[0], sums[0], sums[-1])]
-
-
-advance = operation(_bundle_like)(emit_advance)
 
 
 @operation(_bundle_like)
@@ -96,6 +94,11 @@ def gather_bundle(e: Emitter, like: Any, tile: Any, starts: Any, index: Any, pit
     """Read a bundle whose vectors lie `pitch` apart, each lane from its own start."""
     rows = [e.builder.add(index, e.builder.mul(pitch, INT64(k))) for k in range(len(like))]
     return [e.join([e.read(tile, row, 1, start) for start in starts]) for row in rows]
+
+
+@operation(_bundle_like)
+def load_bundle(e: Emitter, like: Any, tile: Any, index: Any) -> Any:
+    return [e.read(tile, index, WIDTH, INT64(k * WIDTH)) for k in range(len(like))]
 
 
 @operation(types.none)

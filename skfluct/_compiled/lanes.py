@@ -266,7 +266,8 @@ def gather(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     return e.join([e.read(array, t, 1, start) for start in starts])
 
 
-def emit_inside(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
+@operation(types.UniTuple(LANES, 2))
+def gather2_inside(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     """Gather at t and t + 1, with the array's first item in place of any that lies outside it."""
     b = e.builder
 
@@ -276,15 +277,13 @@ def emit_inside(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     return [e.join([read(b.add(start, at)) for start in starts]) for at in (t, b.add(t, INT64(1)))]
 
 
-def emit_pair(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
+@operation(types.UniTuple(LANES, 2))
+def gather2(e: Emitter, array: Any, starts: Any, t: Any) -> Any:
     """Gather at t and t + 1. It needs fewer registers than `gather4`, which counts with AVX2."""
     rows = [e.read(array, t, 2, start) for start in starts]
     halves = [e.shuffle(rows[k], rows[k + 2], range(4)) for k in (0, 4, 1, 5)]
     even, odd = (e.shuffle(halves[k], halves[k + 1], range(WIDTH)) for k in (0, 2))
     return [e.shuffle(even, odd, [k + at for k in (0, 8, 2, 10, 4, 12, 6, 14)]) for at in (0, 1)]
-
-
-gather2, gather2_inside = map(operation(types.UniTuple(LANES, 2)), (emit_pair, emit_inside))
 
 
 @operation(types.UniTuple(LANES, 4))

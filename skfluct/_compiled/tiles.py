@@ -106,8 +106,6 @@ def next_group(
                 min(size, end - own[turn, 1]),
                 1 << tier[SHIFT] if tier[SHIFT] else _WHOLE_EVERY,
             )
-            while tier[DENSE] and 16 * unit <= size:  # so that like tiles read the same points
-                unit *= 2
             anchor = begin + (min(size >> 1, end - begin) & -unit)
             size = min(size, end - begin)
             group[ANCHOR + filled], group[LOW + filled] = anchor, begin - anchor
@@ -150,7 +148,7 @@ def fill(
     for t in range(0, right, 2):
         if ahead and not t & WIDTH - 1:
             prefetch(data, at, ahead + t)
-        a, b = _read(data, at, t, level, t + 2 <= safe)
+        a, b = read_pair(data, at, t, level, t + 2 <= safe)
         sums = advance(sums, a)
         if not shift:
             store_needed(sums, fit, tile, (zero + t + 1) * WIDTH, pitch)
@@ -163,7 +161,7 @@ def fill(
     for t in range(2, left + 2, 2):
         if ahead and not t & WIDTH - 1:
             prefetch(data, at, ahead - t)
-        a, b = _read(data, at, -t, level, t <= safe)
+        a, b = read_pair(data, at, -t, level, t <= safe)
         sums = retreat(sums, b)
         if not shift:
             store_needed(sums, fit, tile, (zero - t + 1) * WIDTH, pitch)
@@ -212,7 +210,7 @@ def collect(
         first, rest = load(group, ANCHOR) + kept * splat(size), wanted - kept * splat(size)
         at, safe = as_integers(first), len(data) - int(most(first))
         for t in range(0, int(most(rest)), 2):
-            a, b = _read(data, at, t, level, t + 2 <= safe)
+            a, b = read_pair(data, at, t, level, t + 2 <= safe)
             sums = bundle_if_less(sums, advance(sums, a), rest, splat(0.5))
             sums = bundle_if_less(sums, advance(sums, b), rest, splat(1.5))
             rest = rest - splat(2.0)
@@ -220,7 +218,7 @@ def collect(
 
 
 @inlined
-def _read(data: Floats, at: Any, t: int, level: Lanes, safe: bool) -> Any:
+def read_pair(data: Floats, at: Any, t: int, level: Lanes, safe: bool) -> Any:
     """Return the samples t and t + 1, less the level. Unless `safe`, some lie outside the data."""
     if safe:
         a, b = gather2(data, at, t)

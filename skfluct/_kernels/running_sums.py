@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skfluct._compiled.chunks import MOST_SCALES
+from skfluct._compiled.books import MOST_SCALES
 from skfluct._compiled.lanes import WIDTH
 from skfluct._compiled.layout import Window
-from skfluct._compiled.tiers import SPAN, STEP, new_scratch, sum_tiers
+from skfluct._compiled.sliding import room_for_sliding, sum_sliding
+from skfluct._compiled.tiers import room_for_tiers, sum_tiers
 from skfluct._compiled.tiles import END, FIRST, HOP, LONGEST, SHIFT
 from skfluct._kernels.block import Block
 from skfluct._support.arrays import Floats, Ints
@@ -46,7 +47,8 @@ class RunningSums:
     """Serves the kernels that have a `formula`, which must all be of one kind."""
 
     def __init__(self, kernels: list[Any], steps: Ints, share: float = 1) -> None:
-        self.kernels, self.share = kernels, share
+        self.kernels, self.steps, self.share = kernels, steps, share
+        self.slides = bool((steps == 1).all())
         formulas = [kernel.formula() for kernel in kernels]
         terms, marks, _, self.zero_sum = formulas[0]
         self.is_fit = terms > 0 and len(marks) == 2
@@ -54,15 +56,16 @@ class RunningSums:
         spans = np.array([kernel.span for kernel in kernels])
         self.layouts = np.column_stack([spans, steps, [formula.marks for formula in formulas]])
         reach = share * _REACH[terms - (terms > 0 and not self.is_fit)]
+        reach /= 2 if self.slides and terms > 1 else 1
         self.tiers = np.array(list(_group(spans, steps, max(2, reach))))
         self.points = int(
             (2 * (self.tiers[:, HOP] + self.tiers[:, LONGEST]) >> self.tiers[:, SHIFT]).max()
         )
-        self.walks = any(t[SHIFT] and steps[t[FIRST]] == 1 for t in self.tiers) or None
         self.factors = np.array([(0, *formula.coefficients) for formula in formulas], float)
+        rounding = self._sliding_error if self.slides else self._error
         for tier in self.tiers:
             for scale in range(tier[FIRST], tier[END]):
-                self.factors[scale, 0] = self._rounding(formulas[scale], self.layouts[scale], tier)
+                self.factors[scale, 0] = rounding(formulas[scale], int(spans[scale]), tier)
         units = 1 / spans if self.is_fit else np.ones(len(spans))
         self.factors = np.column_stack([self.factors, units, np.sqrt(units)])
 
@@ -73,36 +76,54 @@ class RunningSums:
             tiers = tiers[[block.wanted[:, tier[FIRST] : tier[END]].any() for tier in tiers]]
         if len(stretches) > WIDTH:  # neighbours in the lanes should be of like length
             stretches = stretches[np.argsort(stretches[:, 2] - stretches[:, 1], kind="stable")]
-        scratch = new_scratch(self.shape, min(self.points, 2 * n))
+        room = room_for_sliding if self.slides else room_for_tiers
+        size = room(len(self.shape[0]), len(self.shape[1]), min(self.points, 2 * n))
+        scratch = np.empty(size), np.empty((5, WIDTH), np.int64)
         source = block.data, block.bounds, block.means, stretches, block.extents
-        arguments = *self.shape, self.walks, *source
-        options, out = (self.zero_sum, root, _ACCEPTED), (*scratch, sums, counts)
-        loop: Any = sum_tiers  # mypy cannot follow this many starred arguments
+        arguments = *self.shape, *source
+        # Between rare events, sums that slide round the same way at each step, and roots show it.
+        accepted = _ACCEPTED / ((4 if self.is_fit else 16) if root and self.slides else 1)
+        options, out = (self.zero_sum, root, accepted), (*scratch, sums, counts)
+        loop: Any = sum_sliding if self.slides else sum_tiers
         for some in tiers[:, None] if n * len(self.layouts) > _LONG_CALL else [tiers]:
             tables = some, self.layouts, self.factors
             loop(*arguments, *tables, options, window, *out)
 
     @cached_property
     def fallback(self) -> "RunningSums | None":
-        return (
-            RunningSums(self.kernels, self.layouts[:, STEP], _CAREFUL) if self.share == 1 else None
-        )
+        return RunningSums(self.kernels, self.steps, _CAREFUL) if self.share == 1 else None
 
-    def _rounding(self, formula: Formula, layout: Ints, tier: Ints) -> float:
+    def _error(self, formula: Formula, span: int, tier: Ints) -> float:
         """Estimate a segment's error over its tile's Σy²: that of s·f², or that of a row squared.
 
         A rounding is the size of a sum at a tile's end. Those of the coefficients add up over the
         segments. Those of the steps between a segment's marks are many, but partly cancel.
         """
-        span, half, terms = int(layout[SPAN]), (tier[HOP] + tier[LONGEST]) / 2, formula.terms
+        half, terms = (tier[HOP] + tier[LONGEST]) / 2, formula.terms
         ends = formula.coefficients[1 - 2 * terms :] if self.is_fit else formula.coefficients
         size = sum(abs(ends[2 * k]) * half ** (k + 1) / math.factorial(k + 1) for k in range(terms))
-        walked = layout[STEP] == 1 and tier[SHIFT]
-        unit = _ROUNDING * (1 + 0.3 * span / math.sqrt(tier[HOP])) * (2 if walked else 1)
+        unit = _ROUNDING * (1 + 0.3 * span / math.sqrt(tier[HOP]))
         if self.is_fit:
             # The sums of a profile that wavers stay further below their bound with each term.
             return unit * (1 + 2 * math.sqrt(span) * size / half) / 2.6 ** (terms - 1)
         return (unit * (size + sum(map(abs, ends[max(0, 2 * terms - 1) :])))) ** 2 / half
+
+    def _sliding_error(self, formula: Formula, span: int, tier: Ints) -> float:
+        """The same for sums that slide. Each step's rounding stays in them, and is summed on."""
+        hop, terms = float(tier[HOP]), formula.terms
+        ends = formula.coefficients[1 - 2 * terms :] if self.is_fit else formula.coefficients
+        size = sum(
+            abs(ends[min(2 * k + 1, 2 * terms - 2)])
+            * ((hop + span) ** (k + 1) - hop ** (k + 1))
+            / math.factorial(k + 1)
+            for k in range(terms)
+        )
+        # The factors were measured: with each term, more of the error averages out.
+        if self.is_fit:
+            unit = _ROUNDING * 10 / 4 ** (terms - 1)
+            return unit * (span + 2 * math.sqrt(span) * size) / math.sqrt(hop)
+        taps = sum(map(abs, ends[max(0, 2 * terms - 1) :]))
+        return (_ROUNDING * (size * 2 ** (3 - terms) + taps * math.sqrt(span / hop))) ** 2
 
 
 def _group(spans: Ints, steps: Ints, reach: float) -> Iterator[tuple[int, ...]]:
@@ -111,8 +132,11 @@ def _group(spans: Ints, steps: Ints, reach: float) -> Iterator[tuple[int, ...]]:
     while first < len(spans):
         shortest, length = int(spans[first]), int(2 * reach * spans[first])
         most = 4 if steps[first] <= 8 and shortest > 2**18 else MOST_SCALES
+        if steps[-1] == 1 and 6 * shortest <= _KEPT_DENSE:  # keep what can be kept
+            length = min(length, _KEPT_DENSE)
         # Tiles overlap by their longest segment. More overlap is cheaper than one more tier.
-        limit = length / (2.3 if 2.3 * spans[-1] <= length else 2 + reach**0.5 / 2)
+        overlap = 2.5 if length == _KEPT_DENSE else 2 + reach**0.5 / 2
+        limit = length / (2.3 if 2.3 * spans[-1] <= length else overlap)
         end = min(first + most, int(spans.searchsorted(max(shortest, limit), "right")))
         longest, dense = int(spans[end - 1]), bool(steps[end - 1] <= 8 < spans[end - 1])
         length = min(length, max((4 if dense else 12) * longest, 384))

@@ -128,9 +128,9 @@ def test_compiled_code_stays_in_bounds(tmp_path):
                 method.set_params(max_scale=15_000, min_scale=7000, n_scales=3)
                 if not isinstance(method, Own):
                     Multifractal(method, [0, 1, 2.5]).fit_transform(long)
-        sliding = dict(scales=[20_001, 33_003], overlap=1, nan_policy="segments")  # are walked
+        sliding = dict(scales=[30_000, 43_002], overlap=1, nan_policy="segments")  # streamed
         for method in DMA(1, position="forward", **sliding), Wavelet(2, **sliding):
-            method.analyze(generator.random(140_003))
+            method.analyze([generator.random(n) for n in (140_003, 31_000, 43_002)])
         DFA().fit_transform([generator.random(n) for n in range(100, 131)])
         DFA(model="fgn", both_ends=True, nan_policy="segments").analyze(ragged[-1])
         preprocessing.IntervalCleaner().fit_transform(ragged)

@@ -43,12 +43,13 @@ def test_no_digit_depends_on_the_batch_and_the_parts_are_those_of_the_kernels(me
 
 @pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="no extended precision here")
 @pytest.mark.parametrize("order", range(1, 6))
-@pytest.mark.parametrize("overlap", [None, 0.9])
+@pytest.mark.parametrize("overlap", [None, 0.9, 1])
 def test_the_guard_lets_no_large_error_pass(order, overlap):
     """Between noise and a pure trend lie the series that are only just accepted."""
-    t, scales = np.linspace(-1, 1, 3000), [order + 3, 11, 20, 64, 130, 500]
-    shapes = noise(3000, seed=1).cumsum(), t**order, np.sin(40 * t), np.sign(t), np.round(30 * t)
-    X = [noise(3000).round(k % 3 * 4) + 3.0**k * y for y in shapes for k in range(-1, 10)]
+    n = 600 if overlap == 1 else 3000  # the oracle's time goes with the number of segments
+    t, scales = np.linspace(-1, 1, n), [s for s in (order + 3, 11, 20, 64, 130, 500) if 6 * s <= n]
+    shapes = noise(n, seed=1).cumsum(), t**order, np.sin(40 * t), np.sign(t), np.round(30 * t)
+    X = [noise(n).round(k % 3 * 4) + 3.0**k * y for y in shapes for k in range(-1, 10)]
     method = DFA(order, overlap=overlap, scales=scales)
     for x, found in zip(X, method.analyze(X).f2, strict=True):
         steps = [slice(None, None, step_of(method, s)) for s in scales]
@@ -57,6 +58,25 @@ def test_the_guard_lets_no_large_error_pass(order, overlap):
             for s, at in zip(scales, steps, strict=True)
         ]
         assert_allclose(found, np.array(exact, float), rtol=5e-9)
+
+
+@pytest.mark.parametrize("average", ["rms", "mean"])
+@pytest.mark.parametrize("method", [DMA(), DMA(2), DMA(4), DFA(overlap=1)], ids=repr)
+def test_sliding_sums_do_not_drift_between_rare_events(method, average):
+    """On a constant every step rounds the same way."""
+    X = [1.0 * (noise(100_000) > height) for height in (1, 3, 3.8)]
+    method = clone(method).set_params(average=average).fit(X)
+    for x, found in zip(X, method.analyze(X).f2, strict=True):
+        assert_allclose(found, by_kernels(method, x, method.scales_), rtol=5e-9)
+
+
+@pytest.mark.parametrize("method", [DMA(), DFA(overlap=1), Wavelet(3, overlap=1)], ids=repr)
+def test_no_digit_of_a_streamed_scale_depends_on_the_batch(method):
+    X = [noise(n, seed=n) for n in (300_001, 90_000, 123_457, 81_000)]
+    method = clone(method).set_params(
+        scales=[valid_from(method, s) for s in (9000, 30_000, 40_000)]
+    )
+    assert_array_equal(method.analyze(X).f2, [method.analyze(x).f2 for x in X])
 
 
 def test_kept_settings_follow_their_parameters():
