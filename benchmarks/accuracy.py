@@ -220,10 +220,11 @@ def unknown_short_range():
         table(
             f'"auto", {title}, N = 4,096', "process", "RMSE", "local Whittle", "coverage", "error"
         )
-        for n, count, share in (512, 200, 8), (512, 200, 2), (4096, 200, 8), (65_536, 60, 8):
+        for n, share in (512, 8), (512, 2), (4096, 8), (4096, 2), (65_536, 8):
+            count = 200 if n <= 4096 else 60
             found = np.array([compare(*process, n, count, share) for process in battery.values()])
             for name, (ours, theirs, covered, se) in zip(battery, found, strict=True):
-                if n == 4096:
+                if (n, share) == (4096, 8):
                     row(name, f"{ours:.3f}", f"{theirs:.3f}", f"{covered:.0%}", f"{se:.3f}")
             ours, theirs, covered, _ = found.mean(axis=0)
             cells = f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.2f}", f"{covered:.0%}"
