@@ -18,6 +18,8 @@ from skfluct._support.threads import Mapper, count_threads, raise_interruption, 
 
 # A series this long is shared among the threads even if there are others to keep them busy.
 _LONG_SERIES = 2**21
+# A compiled call on a series this long may take a good part of a second.
+_SLOW_SERIES = 2**25
 # Eight tracks of this length still fit the level-3 cache together.
 _SHORT_TRACK = 2**17
 
@@ -140,7 +142,7 @@ def sweep(panel: Panel, plan: Plan, statistic: Statistic, wanted: Bools | None =
         blocks = panel.blocks(room if group > 1 else samples, group)
         long = _LONG_SERIES if len(blocks) >= 4 * n_threads else 2 * samples
         shared = [rows for rows in blocks if size(rows) <= long or group > 1]
-        with thread_map(n_threads) as mapper:
+        with thread_map(n_threads, longest > _SLOW_SERIES) as mapper:
             done = dict(zip(shared, mapper(measure, shared), strict=True))
             return _join([done.pop(rows, None) or measure(rows, mapper) for rows in blocks])
     except SystemError as error:

@@ -18,13 +18,14 @@ def count_threads(n_jobs: int | None) -> int:
 
 
 @contextmanager
-def thread_map(n_threads: int) -> Iterator[Mapper]:
+def thread_map(n_threads: int, slow: bool = False) -> Iterator[Mapper]:
     """Provide a `map` that keeps the order.
 
     The threads live for one call, so none is missing after a fork. joblib's own would do, but
-    it polls for results every 10 ms, which is longer than most transforms take.
+    it polls for results every 10 ms, which is longer than most transforms take. If a call may be
+    `slow`, even one thread works aside, so that the caller hears Ctrl-C.
     """
-    if n_threads == 1:
+    if n_threads == 1 and not slow:
         yield map
         return
     pool = ThreadPoolExecutor(n_threads)

@@ -8,10 +8,14 @@ import sys
 import textwrap
 import zipfile
 from pathlib import Path
+from threading import current_thread
 
+import numpy as np
 import pytest
 
 import skfluct
+from skfluct._kernels.running_sums import RunningSums
+from skfluct._measure import sweep
 
 
 def python(code, **environment):
@@ -171,6 +175,16 @@ def test_ctrl_c_abandons_a_long_transform(n_jobs):
             assert output_of(process) == "stopped\n"
         finally:
             process.kill()
+
+
+def test_a_very_long_series_is_measured_aside_so_that_ctrl_c_is_heard(monkeypatch):
+    x, threads, add = np.random.default_rng(0).random(10**6), set(), RunningSums.add
+    expected = skfluct.DFA().fit_transform([x])
+    monkeypatch.setattr(sweep, "_SLOW_SERIES", 1000)
+    monkeypatch.setattr(RunningSums, "add", lambda *a: threads.add(current_thread()) or add(*a))
+    assert np.array_equal(skfluct.DFA().fit_transform([x]), expected)
+    assert len(threads) == 1
+    assert current_thread() not in threads
 
 
 def test_ctrl_c_that_numba_wraps_is_still_ctrl_c(monkeypatch):
