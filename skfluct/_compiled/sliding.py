@@ -155,7 +155,7 @@ def _state_of(like: Any, each_mark: Any, number: int) -> int:
     return FREE + number * (len(like) + len(each_mark)) * WIDTH
 
 
-@called
+@inlined
 def _extend(
     data: Floats, memory: Floats, points: tuple[int, int, int], y: Lanes, place: int
 ) -> tuple[Lanes, Lanes]:

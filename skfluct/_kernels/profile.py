@@ -15,7 +15,8 @@ from skfluct._compiled.residuals import fit_residuals, slide_fit, slide_point, s
 from skfluct._kernels.base import Kernel, autocorrelation, places_of
 from skfluct._kernels.basis import orthonormal_basis, shift_matrix
 from skfluct._kernels.block import Block
-from skfluct._kernels.running_sums import MAX_TERMS, Formula, RunningSums, end_weights
+from skfluct._kernels.formulas import Formula, end_weights
+from skfluct._kernels.running_sums import MAX_TERMS, RunningSums
 from skfluct._support.arrays import Floats, Ints
 from skfluct._support.memo import recall
 

@@ -1,9 +1,8 @@
-"""The route that shares one pass over the data among many scales: its tiers and coefficients."""
+"""The route that shares one pass over the data among many scales, and its tiers."""
 
-import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,19 +27,9 @@ _CAREFUL = 0.25
 _KEPT_SPARSE, _KEPT_DENSE = 1536, 2**16
 # A stretch this long is cut into a multiple of eight tiles, since it may have to fill the lanes.
 _SPLIT_SPARSE, _SPLIT_DENSE = 2**17, 2**13
-_ROUNDING = 3e-17  # the spread of one operation's relative error
-_ACCEPTED = 8e-9  # of the estimated error, which is at least twice the true one
+_ACCEPTED = 8e-9  # of the estimated error, which is mostly far above the true one
 # A call that could take longer than this many samples times scales is cut up, so Ctrl-C is heard.
 _LONG_CALL = 2**28
-
-
-class Formula(NamedTuple):
-    """How f² follows from the running sums, as `skfluct._compiled.tiers` describes."""
-
-    terms: int
-    marks: tuple[int, ...]
-    coefficients: tuple[float, ...]
-    zero_sum: bool
 
 
 class RunningSums:
@@ -51,21 +40,27 @@ class RunningSums:
         self.slides = bool((steps == 1).all())
         formulas = [kernel.formula() for kernel in kernels]
         terms, marks, _, self.zero_sum = formulas[0]
-        self.is_fit = terms > 0 and len(marks) == 2
+        self.is_fit = formulas[0].is_fit
         self.shape = (0,) * (terms + 2), (0,) * len(marks), (0,) * (2 - self.is_fit)
         spans = np.array([kernel.span for kernel in kernels])
         self.layouts = np.column_stack([spans, steps, [formula.marks for formula in formulas]])
         reach = share * _REACH[terms - (terms > 0 and not self.is_fit)]
-        reach /= 2 if self.slides and terms > 1 else 1
+        if self.slides:  # sums that slide gather errors, which matter little to a row with one
+            reach *= 0.5 if terms > 1 or self.is_fit else 8
         self.tiers = np.array(list(_group(spans, steps, max(2, reach))))
         self.points = int(
             (2 * (self.tiers[:, HOP] + self.tiers[:, LONGEST]) >> self.tiers[:, SHIFT]).max()
         )
         self.factors = np.array([(0, *formula.coefficients) for formula in formulas], float)
-        rounding = self._sliding_error if self.slides else self._error
         for tier in self.tiers:
+            hop, length = float(tier[HOP]), float(tier[HOP] + tier[LONGEST])
             for scale in range(tier[FIRST], tier[END]):
-                self.factors[scale, 0] = rounding(formulas[scale], int(spans[scale]), tier)
+                formula, span = formulas[scale], int(spans[scale])
+                self.factors[scale, 0] = (
+                    formula.sliding_error(span, hop)
+                    if self.slides
+                    else formula.error(span, hop, length)
+                )
         units = 1 / spans if self.is_fit else np.ones(len(spans))
         self.factors = np.column_stack([self.factors, units, np.sqrt(units)])
 
@@ -93,45 +88,14 @@ class RunningSums:
     def fallback(self) -> "RunningSums | None":
         return RunningSums(self.kernels, self.steps, _CAREFUL) if self.share == 1 else None
 
-    def _error(self, formula: Formula, span: int, tier: Ints) -> float:
-        """Estimate a segment's error over its tile's Σy²: that of s·f², or that of a row squared.
-
-        A rounding is the size of a sum at a tile's end. Those of the coefficients add up over the
-        segments. Those of the steps between a segment's marks are many, but partly cancel.
-        """
-        half, terms = (tier[HOP] + tier[LONGEST]) / 2, formula.terms
-        ends = formula.coefficients[1 - 2 * terms :] if self.is_fit else formula.coefficients
-        size = sum(abs(ends[2 * k]) * half ** (k + 1) / math.factorial(k + 1) for k in range(terms))
-        unit = _ROUNDING * (1 + 0.3 * span / math.sqrt(tier[HOP]))
-        if self.is_fit:
-            # The sums of a profile that wavers stay further below their bound with each term.
-            return unit * (1 + 2 * math.sqrt(span) * size / half) / 2.6 ** (terms - 1)
-        return (unit * (size + sum(map(abs, ends[max(0, 2 * terms - 1) :])))) ** 2 / half
-
-    def _sliding_error(self, formula: Formula, span: int, tier: Ints) -> float:
-        """The same for sums that slide. Each step's rounding stays in them, and is summed on."""
-        hop, terms = float(tier[HOP]), formula.terms
-        ends = formula.coefficients[1 - 2 * terms :] if self.is_fit else formula.coefficients
-        size = sum(
-            abs(ends[min(2 * k + 1, 2 * terms - 2)])
-            * ((hop + span) ** (k + 1) - hop ** (k + 1))
-            / math.factorial(k + 1)
-            for k in range(terms)
-        )
-        # The factors were measured: with each term, more of the error averages out.
-        if self.is_fit:
-            unit = _ROUNDING * 10 / 4 ** (terms - 1)
-            return unit * (span + 2 * math.sqrt(span) * size) / math.sqrt(hop)
-        taps = sum(map(abs, ends[max(0, 2 * terms - 1) :]))
-        return (_ROUNDING * (size * 2 ** (3 - terms) + taps * math.sqrt(span / hop))) ** 2
-
 
 def _group(spans: Ints, steps: Ints, reach: float) -> Iterator[tuple[int, ...]]:
     """Group the scales into tiers, from the smallest up."""
     first = 0
     while first < len(spans):
         shortest, length = int(spans[first]), int(2 * reach * spans[first])
-        most = 4 if steps[first] <= 8 and shortest > 2**18 else MOST_SCALES
+        # One group of tiles may be the whole series, and nothing can stop a call halfway.
+        most = 8 if steps[first] <= 8 and shortest > _KEPT_DENSE / 6 else MOST_SCALES
         if steps[-1] == 1 and 6 * shortest <= _KEPT_DENSE:  # keep what can be kept
             length = min(length, _KEPT_DENSE)
         # Tiles overlap by their longest segment. More overlap is cheaper than one more tier.
@@ -144,30 +108,3 @@ def _group(spans: Ints, steps: Ints, reach: float) -> Iterator[tuple[int, ...]]:
         shift = 0 if length <= kept else max(2, ((length - 1) // _KEPT_SPARSE).bit_length())
         yield first, end, length - longest, shortest, longest, shift, split, dense
         first = end
-
-
-@lru_cache(maxsize=4096)
-def end_weights(span: int, degree: int, point: int = 0) -> tuple[tuple[float, ...], float]:
-    """Sum the product of y with an orthonormal polynomial P by parts; also return P(point).
-
-    Σ P(t) y(t) = Σ_k (−1)^k [Δ^k P(span) S_k(last) − Δ^k P(0) S_k(first)], where S_k is y summed
-    k + 1 times. The differences are taken in integers, since they are tiny against the values.
-    """
-
-    def value(t: int) -> int:
-        below, at = 0, 1
-        for k in range(degree):
-            later = (2 * k + 1) * (2 * t - span + 1) * at - k * (span * span - k * k) * below
-            below, at = at, later // (k + 1)
-        return at
-
-    norm = math.sqrt(
-        span * math.prod(span**2 - k * k for k in range(1, degree + 1)) / (2 * degree + 1)
-    )
-    weights = [
-        sign * sum((-1) ** i * math.comb(k, i) * value(t + i) for i in range(k + 1)) / norm
-        for k in range(degree + 1)
-        for sign, t in ((-1, 0), (1, span))
-    ]
-    del weights[-2]  # it is minus the last
-    return tuple(weights), value(point) / norm
