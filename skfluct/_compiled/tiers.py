@@ -2,7 +2,8 @@
 
 Sums over a whole series would cancel catastrophically. So scales are grouped in *tiers*, and each
 tier covers the series with tiles a few of its longest segments long. A lane's arithmetic is the
-same whatever its neighbours hold, so no digit of a track depends on its batch.
+same whatever its neighbours hold, so no digit of a track depends on its batch. Only the stretches
+between gaps may be added up in another order.
 
 Arguments
 ---------

@@ -40,6 +40,7 @@ def _scores(parts: Floats, width: int) -> Floats:
     blocks = sum((np.roll(own, k, axis=3) for k in range(1, width)), own)
     with np.errstate(divide="ignore", invalid="ignore"):
         sums, counts = np.moveaxis(np.maximum(0, 1 - blocks / own.sum(axis=3, keepdims=True)), 2, 0)
+        counts[counts == 0] = np.nan  # no segment is left, whatever rounding leaves of their sum
         return np.log(sums / counts).clip(-_MOST_CHANGE, _MOST_CHANGE) * np.sqrt(counts / width)
 
 

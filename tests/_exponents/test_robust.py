@@ -123,3 +123,11 @@ class TestResult:
         assert f"<td>{result.alpha:.3f}</td>" in result._repr_html_()
         with pytest.raises(ValueError, match="level"):
             result.summary(95)
+
+
+def test_no_error_comes_of_segments_that_all_lie_in_one_block():
+    X = np.full((40, 3200), np.nan)
+    X[:, 210:390], X[:, [0, -1]] = noise(40, 180), 0
+    method = DMA(scales=[5, 9, 17], average="mean", nan_policy="segments", features="alpha_se")
+    with pytest.warns(FluctuationWarning, match="too little data for a jackknife"):
+        assert np.isnan(method.fit_transform(X)).all()
