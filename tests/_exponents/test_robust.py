@@ -126,8 +126,8 @@ class TestResult:
 
 
 def test_no_error_comes_of_segments_that_all_lie_in_one_block():
-    X = np.full((40, 3200), np.nan)
-    X[:, 210:390], X[:, [0, -1]] = noise(40, 180), 0
-    method = DMA(scales=[5, 9, 17], average="mean", nan_policy="segments", features="alpha_se")
+    X = np.full((300, 3200), np.nan)
+    X[:, 210:990], X[:, [0, -1]] = noise(300, 780), 0
+    method = DMA(scales=[5, 9, 211], average="mean", nan_policy="segments", features="alpha_se")
     with pytest.warns(FluctuationWarning, match="too little data for a jackknife"):
         assert np.isnan(method.fit_transform(X)).all()
