@@ -239,6 +239,10 @@ def _evaluate(
                 total = total + value
             else:
                 total, other = other, fma(value, value, total)
+            if (
+                len(like) > 3
+            ):  # factors are then read anew, which leaves AVX2 registers for the sums
+                store(memory, RUNNING + WIDTH, value)
             own = _move(own, fit, span, memory, at, marks)
     else:
         for at in places:
