@@ -150,7 +150,7 @@ PROMPTING = {
     "fGn 0.9, stochastic volatility": driven(0.9, volatile(0.98)),
 }
 
-# These are no candidates of the fit, and were written after its last change.
+# These are no candidates of the fit, and no choice in it was made for them.
 FOREIGN = {
     "AR(4)": filtered(0.5, ar=(1, -0.4, -0.2, 0.25, -0.35)),
     "AR(1) 0.3 + AR(1) 0.9": mixed(0.5, (1, AR1(0.3)), (0.3, AR1(0.9))),
