@@ -56,6 +56,7 @@ sphinx_gallery_conf = {
     "filename_pattern": r"^(?!.*(dask_cluster" + "|classify_gait" * (not _DATA) + r")\.py$)",
     "reset_argv": lambda _, script: _ARGUMENTS.get(os.path.basename(script["src_file"]), []),
     "download_all_examples": False,
+    "remove_config_comments": True,
     "write_computation_times": False,
     "min_reported_time": float("inf"),
 }

@@ -7,6 +7,7 @@ Draw the framework of Höll, Kiyono and Kantz: weights, kernels, and why detrend
 Usage: ``python examples/theory_figures.py [FOLDER]``
 """
 
+# sphinx_gallery_multi_image = "single"
 import sys
 from pathlib import Path
 
