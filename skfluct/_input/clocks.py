@@ -61,7 +61,7 @@ def _calendar(times: pd.DatetimeIndex, follows: Bools) -> Clock | None:
     ):
         day = days[0] - months[0]
         return Clock(months.astype(int), lambda n: dated(_day_of(n.round().astype("M8[M]"), day)))
-    if (np.diff(hours)[follows] != np.timedelta64(0)).any():
+    if (np.diff(hours)[follows] != np.timedelta64(0, "s")).any():
         return None
     if steps.min() == 1 and steps.max() >= 3 and np.is_busday(days).all():
         monday = np.datetime64("1970-01-05")
@@ -78,7 +78,7 @@ def _near_one_day(days: np.ndarray, months: np.ndarray) -> bool:
 
 
 def _day_of(months: np.ndarray, day: np.timedelta64) -> np.ndarray:
-    last = (months + 1).astype("M8[D]") - 1
+    last = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
     return last if day >= np.timedelta64(27, "D") else months.astype("M8[D]") + day
 
 
